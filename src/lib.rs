@@ -52,3 +52,5 @@ pub use languages::formulas::Notation;
 pub use limits::{Limit, Limits};
 pub use logic::{Formula, Verification, verify};
 pub use model::{Buffers, Lts, Peer, Semantics, Step, System, Verdict, Witness};
+#[cfg(all(fuzzing, feature = "cli"))]
+pub use script::rehearse;

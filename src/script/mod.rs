@@ -21,3 +21,11 @@ mod variables;
 pub(crate) use program::Script;
 pub(crate) use runner::{Event, Settings, ShellLines, run};
 pub(crate) use transcript::{Grade, PropertyRecord, StepRecord, Transcript};
+
+/// A dry run of `text`, for the fuzzer. It writes no file and starts no process.
+#[cfg(fuzzing)]
+pub fn rehearse(text: String) -> crate::Result<()> {
+    let mut settings = Settings::default();
+    settings.is_dry_run = true;
+    run(&Script::parse("input", text)?, &settings, &mut Default::default(), &|_| ()).1.map_or(Ok(()), Err)
+}
