@@ -40,6 +40,13 @@ impl<'a> Source<'a> {
         Ok(Source { path: Some(path.to_owned()), ..Source::new(&name, file, options)? })
     }
 
+    /// The name and the text of a file that no option bears on.
+    pub fn read_whole(path: &Path) -> Result<(String, String)> {
+        let options = ReadOptions::default();
+        let mut source = Source::open(path, &options)?;
+        source.text().map(|text| (source.name, text))
+    }
+
     pub fn new(name: &str, reader: impl Read + 'a, options: &'a ReadOptions) -> Result<Source<'a>> {
         let (head, rest) = (Cursor::default(), Box::new(reader));
         let mut source =
@@ -103,7 +110,7 @@ impl<'a> Source<'a> {
 
     /// All of the input.
     pub fn text(&mut self) -> Result<String> {
-        let bytes = self.bytes()?;
+        let bytes = self.bytes().map_err(|error| error.in_file(&self.name))?;
         Ok(String::from_utf8(bytes).unwrap_or_else(|invalid| self.decode(invalid.as_bytes()).into_owned()))
     }
 

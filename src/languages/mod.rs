@@ -7,4 +7,5 @@ pub(crate) mod formulas;
 pub(crate) mod lnt;
 pub(crate) mod lotos;
 pub(crate) mod mcrl2;
+pub(crate) mod parsing;
 pub(crate) mod promela;

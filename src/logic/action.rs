@@ -6,9 +6,9 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use regex::Regex;
 
-use super::descend;
 use crate::engine::gate_of;
 use crate::engine::network::Pattern;
+use crate::support::stack::with_stack;
 
 /// How strings, regular expressions and patterns spell the internal action, as in CADP.
 const INTERNAL: &str = "i";
@@ -67,10 +67,10 @@ impl Action {
             Action::Regex(pattern) => pattern.matches(text),
             Action::Offers(pattern) => pattern.matches(text),
             Action::Multi(parts) => label.is_some_and(|label| multi_action(label) == *parts),
-            Action::Not(inner) => !descend(|| inner.matches(label)),
-            Action::And(parts) => descend(|| parts.iter().all(|part| part.matches(label))),
-            Action::Or(parts) => descend(|| parts.iter().any(|part| part.matches(label))),
-            Action::Equivalent(pair) => descend(|| pair[0].matches(label) == pair[1].matches(label)),
+            Action::Not(inner) => !with_stack(|| inner.matches(label)),
+            Action::And(parts) => with_stack(|| parts.iter().all(|part| part.matches(label))),
+            Action::Or(parts) => with_stack(|| parts.iter().any(|part| part.matches(label))),
+            Action::Equivalent(pair) => with_stack(|| pair[0].matches(label) == pair[1].matches(label)),
         }
     }
 
@@ -85,7 +85,7 @@ impl Action {
             Action::And(parts) | Action::Or(parts) => &parts[..],
             Action::Equivalent(pair) => &pair[..],
         };
-        descend(|| parts.iter().for_each(|part| part.collect_names(names)));
+        with_stack(|| parts.iter().for_each(|part| part.collect_names(names)));
     }
 }
 
@@ -170,7 +170,7 @@ fn string_literal(text: &str) -> String {
 /// In MCL, with brackets around every connective.
 impl fmt::Display for Action {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        descend(|| match self {
+        with_stack(|| match self {
             Action::Constant(value) => write!(f, "{value}"),
             Action::Internal => f.write_str("tau"),
             Action::Text(text) => f.write_str(&string_literal(text)),

@@ -125,8 +125,3 @@ pub(crate) fn verify_with(
         unmatched: formula.unmatched_actions(lts.labels()),
     })
 }
-
-/// Runs one level of a recursion over a formula, on a new piece of stack if this one runs low.
-pub(crate) fn descend<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 2 << 20, level)
-}

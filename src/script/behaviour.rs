@@ -9,9 +9,9 @@ use super::value::Value;
 use crate::engine::network::{Interface, LabelSet, Network, Unit};
 use crate::equivalence::{Equivalence, reduce};
 use crate::error::{Error, Result};
-use crate::languages::cadp::Position;
 use crate::languages::cadp::labels::{renaming_in_file, set_in_file};
 use crate::languages::cadp::operators::Branches;
+use crate::languages::parsing::Position;
 use crate::model::{Lts, Semantics};
 use crate::support::text::quoted;
 

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::variables::{Piece, assignments, is_name};
 use super::{scan, statement};
 use crate::error::Result;
-use crate::io::{ReadOptions, Source};
+use crate::io::Source;
 use crate::languages::cadp::labels::Case;
-use crate::languages::cadp::{Cursor, Kind, Position, Sources, Token};
+use crate::languages::parsing::{Cursor, Kind, Position, Sources, Token};
 use crate::support::text::{counted, quoted};
 
 /// A script whose syntax has been checked.
@@ -65,10 +65,8 @@ pub(super) struct Property {
 
 impl Script {
     pub fn read(path: &Path) -> Result<Script> {
-        let options = ReadOptions::default();
-        let mut source = Source::open(path, &options)?;
-        let text = source.text().map_err(|error| error.in_file(&source.name))?;
-        let script = Script::parse(&source.name, text)?;
+        let (name, text) = Source::read_whole(path)?;
+        let script = Script::parse(&name, text)?;
         Ok(Script { folder: path.parent().unwrap_or(Path::new("")).to_owned(), ..script })
     }
 
@@ -129,7 +127,7 @@ impl Splitter {
         while !(ends_block(cursor) || cursor.sees(";") || cursor.sees("%") || cursor.sees("expected")) {
             tokens.push(cursor.advance().clone());
         }
-        tokens.push(Token { kind: Kind::End, text: String::new(), at: cursor.position() });
+        tokens.push(Token::end(cursor.position()));
         cursor.eat(";");
         let at = cursor.position();
         let outcome = self.outcome(cursor)?;

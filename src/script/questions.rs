@@ -10,7 +10,7 @@ use crate::engine::{Compiled, Relabelling, count};
 use crate::equivalence::{compare, included};
 use crate::error::{Error, Result};
 use crate::io::Format;
-use crate::languages::cadp::Token;
+use crate::languages::parsing::Token;
 use crate::languages::promela::Promela;
 use crate::logic::{Formula, verify};
 use crate::model::{Verdict, Witness};

@@ -15,7 +15,7 @@ use crate::adapters::Toolbox;
 use crate::error::{Error, Result};
 use crate::io::ReadOptions;
 use crate::languages::cadp::labels::Case;
-use crate::languages::cadp::{Cursor, Kind, Position, Token};
+use crate::languages::parsing::{Cursor, Kind, Position, Token};
 use crate::limits::Limits;
 use crate::support::text::{counted, quoted};
 

@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use crate::error::Result;
-use crate::languages::cadp::{Kind, Lexicon, Position, Sources, Token};
+use crate::languages::cadp::Lexicon;
+use crate::languages::parsing::{Kind, Position, Sources, Token};
 
 const LEXICON: Lexicon = Lexicon {
     symbols: &[
@@ -96,9 +97,7 @@ pub(super) fn spelled(tokens: &[Token]) -> String {
             Kind::Text if has_formula && index + 2 == tokens.len() => {
                 token.text.split_whitespace().collect::<Vec<_>>().join(" ")
             }
-            Kind::Text => format!("\"{}\"", token.text),
-            Kind::Character => format!("'{}'", token.text),
-            _ => token.text.clone(),
+            _ => token.to_string(),
         };
     }
     text

@@ -10,7 +10,7 @@ use super::transcript::{Grade, StepRecord};
 use super::variables::{Variables, names_in};
 use crate::adapters::shell::{CALL, Shell};
 use crate::error::Result;
-use crate::languages::cadp::{Position, Token};
+use crate::languages::parsing::{Position, Token};
 
 /// The variable that holds what a shell line with a result has printed.
 const OUTPUT: &str = "cfsmkit_output";

@@ -8,8 +8,8 @@ use crate::engine::network::{Interface, Matching, Order, Unit};
 use crate::equivalence::{Equivalence, Preorder};
 use crate::error::{Error, Result};
 use crate::languages::cadp::labels::Case;
-use crate::languages::cadp::operators::{matching_of, operator_with_mode};
-use crate::languages::cadp::{Cursor, Kind, Token};
+use crate::languages::cadp::operators::{Branches, Infix, matching_of, operator_with_mode};
+use crate::languages::parsing::{Cursor, Kind, Token};
 use crate::support::text::quoted;
 
 /// Where an equivalence has several spellings, SVL's comes first.
@@ -45,7 +45,7 @@ pub(super) fn parse(cursor: &mut Cursor<'_>, case: Case) -> Result<Statement> {
     if file.is_some() {
         cursor.advance();
     }
-    let grammar = Grammar { case };
+    let mut grammar = Grammar { case };
     let statement = match grammar.question(cursor)? {
         Some(question) => Statement::Question { diagnostic: file, question },
         None => {
@@ -111,13 +111,31 @@ fn options(cursor: &mut Cursor<'_>) -> Result<Option<Tool>> {
     Ok(tool)
 }
 
-#[derive(Clone, Copy)]
 struct Grammar {
     case: Case,
 }
 
+impl Infix for Grammar {
+    type Behaviour = Behaviour;
+
+    fn operand(&mut self, cursor: &mut Cursor<'_>) -> Result<Behaviour> {
+        let at = cursor.position();
+        let form = cursor.nested(|cursor| self.form(cursor))?;
+        refuse_what_is_lacking(cursor)?;
+        Ok(Behaviour { at, form })
+    }
+
+    fn infix(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Interface>> {
+        self.case.infix_operator(cursor)
+    }
+
+    fn joined(global: Interface, branches: Branches<Behaviour>) -> Behaviour {
+        Behaviour { at: branches[0].1.at, form: Form::Parallel { unit: Unit::Gate, global, branches } }
+    }
+}
+
 impl Grammar {
-    fn question(self, cursor: &mut Cursor<'_>) -> Result<Option<Question>> {
+    fn question(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Question>> {
         let mut ahead = cursor.clone();
         let equivalence = equivalence(&mut ahead)?;
         if ahead.eat("comparison") {
@@ -148,7 +166,7 @@ impl Grammar {
         Ok(Some(Question { query, tool, operands: vec![self.behaviour(cursor)?] }))
     }
 
-    fn comparison(self, cursor: &mut Cursor<'_>, equivalence: Equivalence) -> Result<Question> {
+    fn comparison(&mut self, cursor: &mut Cursor<'_>, equivalence: Equivalence) -> Result<Question> {
         let tool = options(cursor)?;
         let mut operands = vec![self.behaviour(cursor)?];
         let preorder = match equivalence {
@@ -170,46 +188,12 @@ impl Grammar {
         Ok(Question { query: Query::Comparison(relation), tool, operands })
     }
 
-    fn behaviour(self, cursor: &mut Cursor<'_>) -> Result<Behaviour> {
-        let first = self.operand(cursor)?;
-        let operator = self.case.infix_operator(cursor)?;
-        self.chain(cursor, first, operator)
-    }
-
-    /// Infix operators group to the right. A run of one operator is associative, and becomes one node.
-    fn chain(
-        self,
-        cursor: &mut Cursor<'_>,
-        first: Behaviour,
-        operator: Option<Interface>,
-    ) -> Result<Behaviour> {
-        let Some(global) = operator else { return Ok(first) };
-        let at = first.at;
-        let mut branches = vec![(Vec::new(), first)];
-        loop {
-            let operand = self.operand(cursor)?;
-            let next = self.case.infix_operator(cursor)?;
-            if next.as_ref() != Some(&global) {
-                branches.push((Vec::new(), cursor.nested(|cursor| self.chain(cursor, operand, next))?));
-                return Ok(Behaviour { at, form: Form::Parallel { unit: Unit::Gate, global, branches } });
-            }
-            branches.push((Vec::new(), operand));
-        }
-    }
-
-    fn operand(self, cursor: &mut Cursor<'_>) -> Result<Behaviour> {
-        let at = cursor.position();
-        let form = cursor.nested(|cursor| self.form(cursor))?;
-        refuse_what_is_lacking(cursor)?;
-        Ok(Behaviour { at, form })
-    }
-
-    fn body(self, cursor: &mut Cursor<'_>, joiner: &str) -> Result<Box<Behaviour>> {
+    fn body(&mut self, cursor: &mut Cursor<'_>, joiner: &str) -> Result<Box<Behaviour>> {
         cursor.expect(joiner)?;
         self.behaviour(cursor).map(Box::new)
     }
 
-    fn form(self, cursor: &mut Cursor<'_>) -> Result<Form> {
+    fn form(&mut self, cursor: &mut Cursor<'_>) -> Result<Form> {
         let at = cursor.position();
         if cursor.eat("(") {
             let inner = self.behaviour(cursor)?;
@@ -232,7 +216,7 @@ impl Grammar {
         }
     }
 
-    fn operator(self, cursor: &mut Cursor<'_>, operator: &str, matching: Matching) -> Result<Form> {
+    fn operator(&mut self, cursor: &mut Cursor<'_>, operator: &str, matching: Matching) -> Result<Form> {
         let case = self.case;
         if operator == "par" {
             let unit = if matching == Matching::Gate { Unit::Gate } else { Unit::Label };

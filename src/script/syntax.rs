@@ -5,7 +5,7 @@ use crate::analysis::Property;
 use crate::engine::network::{Interface, LabelSet, Matching, Order, Renaming, Unit};
 use crate::equivalence::Equivalence;
 use crate::languages::cadp::operators::Branches;
-use crate::languages::cadp::{Position, Token};
+use crate::languages::parsing::{Position, Token};
 use crate::model::Buffers;
 
 pub(super) enum Statement {

@@ -5,4 +5,6 @@ pub(crate) mod grouped;
 pub(crate) mod pipeline;
 pub(crate) mod scc;
 pub(crate) mod slice_set;
+pub(crate) mod stack;
 pub(crate) mod text;
+pub(crate) mod varint;

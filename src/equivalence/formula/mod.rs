@@ -16,11 +16,11 @@ use super::rooted::Rooted;
 use super::simulation::Attack;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use crate::logic::descend;
 use crate::logic::modal::State;
 use crate::model::{LabelId, Side, StateId};
 use crate::support::grouped::Grouped;
 use crate::support::slice_set::SliceSet;
+use crate::support::stack::with_stack;
 pub(super) use spelling::{Modality, of_trace};
 
 /// A larger formula would explain nothing.
@@ -149,7 +149,7 @@ impl<'a> Builder<'a> {
                     blocks.is_some_and(|blocks| blocks[seen.after.index()] == blocks[rival.after.index()]);
                 let place = if ends_alike { BEFORE } else { AFTER };
                 let condition =
-                    descend(|| self.distinguish(guide, [seen.states()[place], rival.states()[place]]))?;
+                    with_stack(|| self.distinguish(guide, [seen.states()[place], rival.states()[place]]))?;
                 self.nodes[node].conditions[place].push(condition);
             }
         }
@@ -181,7 +181,7 @@ impl<'a> Builder<'a> {
     fn meets(&mut self, node: usize, seen: Observation) -> Result<bool> {
         for place in [BEFORE, AFTER] {
             for condition in self.nodes[node].conditions[place].clone() {
-                if !descend(|| self.holds(condition, seen.states()[place]))? {
+                if !with_stack(|| self.holds(condition, seen.states()[place]))? {
                     return Ok(false);
                 }
             }

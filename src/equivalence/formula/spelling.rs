@@ -4,9 +4,10 @@ use super::{Builder, MOST_OBSERVATIONS, Node};
 use crate::equivalence::difference::too_large;
 use crate::equivalence::rooted::Rooted;
 use crate::error::Result;
+use crate::logic::Action;
 use crate::logic::modal::{Fixpoint, Mode, Regular, State, Variable};
-use crate::logic::{Action, descend};
 use crate::model::LabelId;
+use crate::support::stack::with_stack;
 
 /// What one observation is, in the models that were given.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,7 +37,7 @@ impl Builder<'_> {
         let negated = negated != self.nodes[node].negated;
         let mode = Mode::Some.dual_if(negated);
         let [mut before, mut after] = conditions.each_ref().map(|conditions| {
-            descend(|| {
+            with_stack(|| {
                 conditions.iter().map(|&inner| self.spelled(inner, negated, modality)).collect::<Vec<_>>()
             })
         });

@@ -86,9 +86,7 @@ pub(in crate::formats) fn read_files(paths: &[&Path], options: &ReadOptions) -> 
 
 /// An LTS keeps no places, so the file is searched again.
 fn first_use(path: &Path, label: &str) -> Option<Place> {
-    let options = ReadOptions::default();
-    let text =
-        path.is_file().then(|| Source::open(path, &options).and_then(|mut source| source.text()))?.ok()?;
+    let (_, text) = path.is_file().then(|| Source::read_whole(path))?.ok()?;
     let opens_label = |&at: &usize| text[..at].trim_end_matches(' ').ends_with(['"', ',', '>']);
     text.match_indices(label).map(|(at, _)| at).find(opens_label).map(|at| Place::at(&text, at))
 }

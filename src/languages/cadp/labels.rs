@@ -1,9 +1,9 @@
 //! The lists of gates and label patterns in `hide`, `cut`, `rename`, `prio` and `par`, and the files that
 //! can stand in for them. EXP and SVL spell them alike.
 
-use super::{Cursor, Kind, Position, Sources, Token};
 use crate::engine::network::{LabelSet, Matching, Pattern, Renaming, Synchronised, Vector};
 use crate::error::Result;
+use crate::languages::parsing::{Cursor, Kind, Position, Sources, Token};
 use crate::support::text::{counted, quoted};
 
 /// The words that cannot be a gate without quotes.

@@ -1,11 +1,7 @@
-//! What CADP's languages share: files that include one another, their tokens, and lists of labels.
+//! What CADP's languages share: their lexical grammar, lists of labels, and the operators of a network.
 
-mod cursor;
 pub(crate) mod labels;
+mod lexicon;
 pub(crate) mod operators;
-mod sources;
-mod tokens;
 
-pub(crate) use cursor::{Cursor, MOST_NESTING, with_stack};
-pub(crate) use sources::{Position, Sources};
-pub(crate) use tokens::{Kind, Lexicon, Token, first_words};
+pub(crate) use lexicon::{Lexicon, first_words};

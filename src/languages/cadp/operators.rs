@@ -1,9 +1,9 @@
 //! The operators of a network, as far as EXP and SVL spell them alike.
 
 use super::labels::Case;
-use super::{Cursor, Position};
 use crate::engine::network::{Interface, Matching, Synchronised, Unit};
 use crate::error::{Error, Result};
+use crate::languages::parsing::{Cursor, Position};
 use crate::support::text::quoted;
 
 pub(crate) const MODES: [&str; 6] = ["gate", "total", "partial", "single", "multiple", "label"];
@@ -62,6 +62,43 @@ impl Case {
         let global =
             if cursor.eat("all in") { Interface::All } else { Interface::Listed(list(cursor, "in")?) };
         Ok((global, cursor.separated("||", |cursor| Ok((list(cursor, "->")?, operand(cursor)?)))?))
+    }
+}
+
+/// A grammar of behaviours, whose operands can have infix operators between them.
+pub(crate) trait Infix {
+    type Behaviour;
+
+    fn operand(&mut self, cursor: &mut Cursor<'_>) -> Result<Self::Behaviour>;
+
+    fn infix(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Interface>>;
+
+    fn joined(operator: Interface, branches: Branches<Self::Behaviour>) -> Self::Behaviour;
+
+    fn behaviour(&mut self, cursor: &mut Cursor<'_>) -> Result<Self::Behaviour> {
+        let first = self.operand(cursor)?;
+        let operator = self.infix(cursor)?;
+        self.chain(cursor, first, operator)
+    }
+
+    /// Infix operators group to the right. A run of one operator is associative, and becomes one node.
+    fn chain(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        first: Self::Behaviour,
+        operator: Option<Interface>,
+    ) -> Result<Self::Behaviour> {
+        let Some(operator) = operator else { return Ok(first) };
+        let mut branches = vec![(Vec::new(), first)];
+        loop {
+            let operand = self.operand(cursor)?;
+            let next = self.infix(cursor)?;
+            if next.as_ref() != Some(&operator) {
+                branches.push((Vec::new(), cursor.nested(|cursor| self.chain(cursor, operand, next))?));
+                return Ok(Self::joined(operator, branches));
+            }
+            branches.push((Vec::new(), operand));
+        }
     }
 }
 

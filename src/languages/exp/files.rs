@@ -8,7 +8,8 @@ use foldhash::HashMap;
 use crate::engine::Model;
 use crate::error::{Error, Result};
 use crate::io::{Format, ReadOptions, Source};
-use crate::languages::cadp::{Kind, Lexicon, Position, Sources, Token};
+use crate::languages::cadp::Lexicon;
+use crate::languages::parsing::{Kind, Position, Sources, Token};
 use crate::model::Lts;
 use crate::support::text::quoted;
 

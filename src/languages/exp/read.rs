@@ -8,8 +8,8 @@ use crate::engine::{Model, Program};
 use crate::error::Result;
 use crate::io::Source;
 use crate::languages::cadp::labels::{Case, check_vector, renaming_in_file, set_in_file};
-use crate::languages::cadp::operators::{check_units, matching_of, operator_with_mode};
-use crate::languages::cadp::{Cursor, Kind, Position, Sources};
+use crate::languages::cadp::operators::{Branches, Infix, check_units, matching_of, operator_with_mode};
+use crate::languages::parsing::{Cursor, Kind, Position, Sources};
 use crate::support::text::quoted;
 
 pub(super) fn read(source: &mut Source<'_>) -> Result<Model> {
@@ -46,35 +46,14 @@ struct Reader<'a, 'b> {
     case: Case,
 }
 
-impl Reader<'_, '_> {
-    /// Operands with infix operators between them.
-    fn behaviour(&mut self, cursor: &mut Cursor<'_>) -> Result<Network> {
-        let first = self.operand(cursor)?;
-        let operator = self.infix_operator(cursor)?;
-        self.chain(cursor, first, operator)
+impl Infix for Reader<'_, '_> {
+    type Behaviour = Network;
+
+    fn joined(operator: Interface, branches: Branches<Network>) -> Network {
+        Network::parallel(Unit::Gate, &operator, branches)
     }
 
-    /// Infix operators group to the right. A run of one operator is associative, and becomes one node.
-    fn chain(
-        &mut self,
-        cursor: &mut Cursor<'_>,
-        first: Network,
-        operator: Option<Interface>,
-    ) -> Result<Network> {
-        let Some(interface) = operator else { return Ok(first) };
-        let mut branches = vec![(Vec::new(), first)];
-        loop {
-            let operand = self.operand(cursor)?;
-            let next = self.infix_operator(cursor)?;
-            if next.as_ref() != Some(&interface) {
-                branches.push((Vec::new(), cursor.nested(|cursor| self.chain(cursor, operand, next))?));
-                return Ok(Network::parallel(Unit::Gate, &interface, branches));
-            }
-            branches.push((Vec::new(), operand));
-        }
-    }
-
-    fn infix_operator(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Interface>> {
+    fn infix(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Interface>> {
         if ["|", "\\", "["].iter().any(|symbol| cursor.sees(symbol)) {
             return Err(cursor.error("the operators of CCS and CSP are not supported"));
         }
@@ -101,7 +80,9 @@ impl Reader<'_, '_> {
             Ok(Network::component(name, lts))
         }
     }
+}
 
+impl Reader<'_, '_> {
     /// What stands between an operator's keyword and its `end`.
     fn operator(&mut self, cursor: &mut Cursor<'_>, operator: &str, matching: Matching) -> Result<Network> {
         let at = cursor.position();

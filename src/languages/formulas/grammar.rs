@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use crate::error::{Error, Result};
-use crate::languages::cadp::{Cursor, Kind, Position, Sources};
+use crate::languages::parsing::{Cursor, Kind, Position, Sources};
 use crate::logic::Action;
 use crate::logic::modal::{self, Fixpoint, Mode, Regular, State, Variable};
 

@@ -3,7 +3,7 @@
 use super::grammar::data_variable;
 use crate::engine::network::{Matching, Pattern};
 use crate::error::Result;
-use crate::languages::cadp::{Cursor, Kind};
+use crate::languages::parsing::{Cursor, Kind};
 use crate::logic::{Action, Offer, OfferPattern};
 
 /// A string, a regular expression or a pattern, if one comes next.

@@ -6,9 +6,10 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 
 use super::mcl::LEXICON;
-use super::text_of;
 use crate::error::Result;
-use crate::languages::cadp::{Kind, MOST_NESTING, Position, Sources, Token, with_stack};
+use crate::io::Source;
+use crate::languages::parsing::{Kind, MOST_NESTING, Position, Sources, Token};
+use crate::support::stack::with_stack;
 use crate::support::text::{counted, quoted};
 
 /// Every formula has these, and may define them anew.
@@ -177,7 +178,7 @@ impl Expander<'_> {
                 .with_hint("it is sought beside the formula, in the current folder and in $CADP/src/xtl"));
         };
         if self.included.insert(path.canonicalize()?) {
-            let (name, text) = text_of(&path)?;
+            let (name, text) = Source::read_whole(&path)?;
             let start = self.sources.add(name, text);
             self.include(start, depth)?;
         }

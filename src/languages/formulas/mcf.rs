@@ -2,7 +2,8 @@
 
 use super::grammar::{Connective, Connectives, Grammar, bracketed, data_variable, grouped};
 use crate::error::Result;
-use crate::languages::cadp::{Cursor, Kind, Lexicon, Position, Sources};
+use crate::languages::cadp::Lexicon;
+use crate::languages::parsing::{Cursor, Kind, Position, Sources};
 use crate::logic::modal::{Mode, Regular, State};
 use crate::logic::{Action, multi_action};
 

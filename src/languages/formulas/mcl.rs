@@ -5,9 +5,11 @@ use std::path::Path;
 use super::grammar::{Connective, Connectives, Grammar, bracketed, data_variable, grouped};
 use super::{labels, macros};
 use crate::error::{Error, Result};
-use crate::languages::cadp::{Cursor, Kind, Lexicon, Position, Sources};
+use crate::languages::cadp::Lexicon;
+use crate::languages::parsing::{Cursor, Kind, Position, Sources};
+use crate::logic::Action;
 use crate::logic::modal::{Mode, Regular, State};
-use crate::logic::{Action, descend};
+use crate::support::stack::with_stack;
 
 pub(super) const LEXICON: Lexicon = Lexicon {
     symbols: &[
@@ -141,7 +143,7 @@ fn counts(cursor: &mut Cursor<'_>) -> Result<Option<(u32, Option<u32>)>> {
 /// The path with internal steps allowed before each of its own.
 fn weakened(path: Regular) -> Regular {
     let all = |parts: Vec<Regular>| parts.into_iter().map(weakened).collect();
-    descend(|| match path {
+    with_stack(|| match path {
         Regular::Step(_) => Regular::Sequence(vec![Regular::internal_steps(), path]),
         Regular::Sequence(parts) => Regular::Sequence(all(parts)),
         Regular::Choice(parts) => Regular::Choice(all(parts)),

@@ -11,9 +11,9 @@ mod tests;
 
 use std::path::Path;
 
-use super::cadp::{Position, Sources};
+use super::parsing::{Position, Sources};
 use crate::error::Result;
-use crate::io::{ReadOptions, Source};
+use crate::io::Source;
 use crate::logic::{Formula, Logic};
 
 /// How a temporal formula is written.
@@ -48,7 +48,7 @@ impl Formula {
     }
 
     pub(crate) fn read_as(path: &Path, notation: Option<Notation>) -> Result<Formula> {
-        let (name, text) = text_of(path)?;
+        let (name, text) = Source::read_whole(path)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         guessing(&text, notation.or(Notation::of_file(path)), |notation| {
             Formula::parse_in(&text, notation, &name, folder)
@@ -84,12 +84,4 @@ fn guessing(
         None if has(&["!", "%", "&&", "||", "=>"]) && !has(&["\"", "'", "{", "(*"]) => parse(Notation::Mcf),
         None => parse(Notation::Mcl).or_else(|error| parse(Notation::Mcf).map_err(|_| error)),
     }
-}
-
-/// The name and the text of a file.
-fn text_of(path: &Path) -> Result<(String, String)> {
-    let options = ReadOptions::default();
-    let mut source = Source::open(path, &options)?;
-    let text = source.text().map_err(|error| error.in_file(&source.name))?;
-    Ok((source.name, text))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::operation::Operation;
 use super::types::{TypeId, Types};
 use super::value::Value;
-use crate::languages::cadp::Position;
+use crate::languages::parsing::Position;
 
 /// A variable of a routine.
 pub(super) type Slot = usize;

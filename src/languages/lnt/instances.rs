@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::code::{Address, Code, Instruction, Par};
 use crate::error::Result;
-use crate::languages::cadp::Sources;
+use crate::languages::parsing::Sources;
 
 /// Gates and instructions, summed over all instances.
 const MOST_ENTRIES: usize = 1 << 27;

@@ -23,12 +23,14 @@ use std::sync::Arc;
 
 use self::notes::Notes;
 use self::run::Machine;
-use super::cadp::{Cursor, Position, Sources, first_words, with_stack};
+use super::cadp::first_words;
+use super::parsing::{Cursor, Position, Sources};
 use crate::engine::{Compiled, Model, Program, StateSpace};
 use crate::error::Result;
 use crate::io::{Codec, Source};
 use crate::limits::Limits;
 use crate::model::System;
+use crate::support::stack::with_stack;
 
 pub(crate) const CODEC: Codec = Codec {
     extensions: &["lnt"],

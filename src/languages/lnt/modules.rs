@@ -8,7 +8,7 @@ use super::parse::{self, LEXICON};
 use super::syntax::Declarations;
 use crate::error::Result;
 use crate::io::Source;
-use crate::languages::cadp::{Cursor, Position, Sources};
+use crate::languages::parsing::{Cursor, Position, Sources};
 
 /// Returns the declarations, and where the main module starts in `sources`.
 pub(super) fn load(source: &mut Source<'_>, sources: &mut Sources) -> Result<(Declarations, Position)> {

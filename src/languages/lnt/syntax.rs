@@ -1,6 +1,6 @@
 //! LNT as it is written, before any name is resolved.
 
-use crate::languages::cadp::Position;
+use crate::languages::parsing::Position;
 
 #[derive(Debug, Clone)]
 pub(super) struct Name {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::syntax::Collection;
 use super::value::{Fault, MOST_PARTS, Value};
-use crate::languages::cadp::MOST_NESTING;
+use crate::languages::parsing::MOST_NESTING;
 
 /// For the values of one type, and for those of one rendezvous.
 pub(super) const MOST_VALUES: usize = 1 << 20;

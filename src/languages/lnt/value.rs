@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::support::varint::{put_number, take_number};
+
 /// What went wrong in a computation. The caller knows the place.
 pub(super) type Fault = String;
 
@@ -90,27 +92,4 @@ impl From<bool> for Value {
     fn from(truth: bool) -> Value {
         Value::number(truth.into())
     }
-}
-
-/// Seven bits to a byte, the lowest first.
-#[inline]
-pub(super) fn put_number(bytes: &mut Vec<u8>, mut number: u128) {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    bytes.push(number as u8);
-}
-
-#[inline]
-pub(super) fn take_number(bytes: &mut &[u8]) -> u128 {
-    let (mut number, mut shift) = (0, 0);
-    while let Some(&byte) = bytes.split_off_first() {
-        number |= u128::from(byte & 0x7f) << shift;
-        shift += 7;
-        if byte < 0x80 {
-            break;
-        }
-    }
-    number
 }

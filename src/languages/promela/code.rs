@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::syntax::{Connective, Function, Operator, Role};
 use crate::io::Legend;
-use crate::languages::cadp::{Position, Sources};
+use crate::languages::parsing::{Position, Sources};
 
 /// Where the header has the number of processes.
 pub(super) const PROCESS_COUNT: usize = 0;

@@ -21,7 +21,7 @@ mod writing;
 
 use std::sync::Arc;
 
-use super::cadp::Sources;
+use super::parsing::Sources;
 use crate::engine::{Model, Program};
 use crate::error::Result;
 use crate::io::{Codec, Legend, Source};

@@ -1,6 +1,6 @@
 //! A model as it is written, after macros and `inline` calls are expanded.
 
-use crate::languages::cadp::Position;
+use crate::languages::parsing::Position;
 
 #[derive(Debug, Clone)]
 pub(super) struct Name {

@@ -14,8 +14,8 @@ use foldhash::HashMap;
 use super::{Ltl, Operator};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
-use crate::logic::descend;
 use crate::support::slice_set::SliceSet;
+use crate::support::stack::with_stack;
 
 /// About the number of transitions that are tried.
 const MOST_WORK: usize = 10_000_000;
@@ -145,7 +145,7 @@ impl Tableau {
             Term::Literal(atom, value) => vec![Way { guard: [(atom, value)].into(), ..Way::default() }],
             Term::Next(inner) => vec![later(inner)],
             kind @ (Term::And(a, b) | Term::Or(a, b) | Term::Until(a, b) | Term::Release(a, b)) => {
-                let (a, b) = (descend(|| self.ways(a))?, descend(|| self.ways(b))?);
+                let (a, b) = (with_stack(|| self.ways(a))?, with_stack(|| self.ways(b))?);
                 match kind {
                     Term::And(..) => self.both(&a, &b)?,
                     Term::Or(..) => [a, b].concat(),
@@ -190,13 +190,13 @@ impl Tableau {
             Ltl::Constant(value) => [Constant(*value), Constant(!value)],
             Ltl::Atom(atom) => [Literal(*atom, true), Literal(*atom, false)],
             Ltl::Not(inner) => {
-                let [yes, no] = descend(|| self.normal_forms(inner));
+                let [yes, no] = with_stack(|| self.normal_forms(inner));
                 return [no, yes];
             }
-            Ltl::Next(inner) => descend(|| self.normal_forms(inner)).map(Next),
+            Ltl::Next(inner) => with_stack(|| self.normal_forms(inner)).map(Next),
             Ltl::Binary(operator, pair) => {
-                let [a, not_a] = descend(|| self.normal_forms(&pair[0]));
-                let [b, not_b] = descend(|| self.normal_forms(&pair[1]));
+                let [a, not_a] = with_stack(|| self.normal_forms(&pair[0]));
+                let [b, not_b] = with_stack(|| self.normal_forms(&pair[1]));
                 match operator {
                     Operator::And => [And(a, b), Or(not_a, not_b)],
                     Operator::Or => [Or(a, b), And(not_a, not_b)],

@@ -8,8 +8,9 @@
 use foldhash::HashMap;
 
 use super::{Fixpoint, Mode, Regular, State, Variable};
-use crate::logic::{Action, descend};
+use crate::logic::Action;
 use crate::support::scc::components;
+use crate::support::stack::with_stack;
 
 const MOST_EQUATIONS: usize = 1_000_000;
 
@@ -155,7 +156,7 @@ impl<'f> Translation<'f> {
     fn state(&mut self, formula: &'f State, negated: bool) -> Result<usize, Flaw> {
         self.visit()?;
         let origin = Origin { formula, negated };
-        descend(|| match formula {
+        with_stack(|| match formula {
             State::Not(inner) => self.state(inner, !negated),
             State::Junction(mode, parts) => {
                 let operands =
@@ -211,7 +212,7 @@ impl<'f> Translation<'f> {
         origin: Origin<'f>,
     ) -> Result<usize, Flaw> {
         self.visit()?;
-        descend(|| match path {
+        with_stack(|| match path {
             Regular::Step(action) => {
                 let actions = &mut self.equations.actions;
                 let number = *self.action_numbers.entry(action).or_insert_with(|| {

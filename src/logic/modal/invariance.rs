@@ -7,7 +7,8 @@
 //! Cost: linear in the formula.
 
 use super::{Mode, Regular, State};
-use crate::logic::{Action, descend};
+use crate::logic::Action;
+use crate::support::stack::with_stack;
 
 pub(in crate::logic) fn ignores_inert_steps(formula: &State) -> bool {
     is_invariant(formula, None)
@@ -15,7 +16,7 @@ pub(in crate::logic) fn ignores_inert_steps(formula: &State) -> bool {
 
 /// `pad` is the mode of a pad that stands just before the formula.
 fn is_invariant(formula: &State, pad: Option<Mode>) -> bool {
-    descend(|| match formula {
+    with_stack(|| match formula {
         State::Variable(_) => true,
         State::Not(inner) => is_invariant(inner, pad.map(|mode| mode.dual_if(true))),
         State::Equivalent(pair) => pair.iter().all(|side| is_invariant(side, None)),
@@ -52,7 +53,7 @@ fn takes_internal_step(path: &Regular) -> Option<bool> {
     match path {
         Regular::Step(action) => Some(action.matches(None)),
         Regular::Choice(parts) => {
-            descend(|| parts.iter().try_fold(false, |any, part| Some(takes_internal_step(part)? || any)))
+            with_stack(|| parts.iter().try_fold(false, |any, part| Some(takes_internal_step(part)? || any)))
         }
         _ => None,
     }
@@ -72,7 +73,7 @@ fn either(first: Padding, second: Padding) -> Padding {
 }
 
 fn padding(path: &Regular) -> Padding {
-    descend(|| match path {
+    with_stack(|| match path {
         Regular::Step(action) => [None, (!action.matches(None)).then_some(false)],
         Regular::Sequence(parts) => parts.iter().map(padding).fold(NIL, then),
         Regular::Choice(parts) => parts.iter().map(padding).fold([Some(true); 2], either),

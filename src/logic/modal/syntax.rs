@@ -4,7 +4,8 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use crate::logic::{Action, descend};
+use crate::logic::Action;
+use crate::support::stack::with_stack;
 
 /// Whether one operand or successor is enough, or all are needed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -68,7 +69,7 @@ impl Regular {
     }
 
     fn collect_names<'a>(&'a self, names: &mut Vec<&'a Action>) {
-        descend(|| match self {
+        with_stack(|| match self {
             Regular::Step(action) => action.collect_names(names),
             Regular::Sequence(parts) | Regular::Choice(parts) => {
                 parts.iter().for_each(|part| part.collect_names(names))
@@ -121,14 +122,14 @@ impl State {
 
     /// How deeply state formulas are nested.
     pub fn height(&self) -> usize {
-        1 + descend(|| self.operands().iter().map(State::height).max().unwrap_or(0))
+        1 + with_stack(|| self.operands().iter().map(State::height).max().unwrap_or(0))
     }
 
     pub(in crate::logic) fn collect_names<'a>(&'a self, names: &mut Vec<&'a Action>) {
         if let State::Modal(_, path, _) | State::Loop(_, path) = self {
             path.collect_names(names);
         }
-        descend(|| self.operands().iter().for_each(|operand| operand.collect_names(names)));
+        with_stack(|| self.operands().iter().for_each(|operand| operand.collect_names(names)));
     }
 }
 
@@ -148,7 +149,7 @@ impl fmt::Display for Tight<'_, Regular> {
 
 impl fmt::Display for Regular {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        descend(|| match self {
+        with_stack(|| match self {
             Regular::Step(action) => action.fmt(f),
             Regular::Sequence(parts) if parts.is_empty() => f.write_str("nil"),
             Regular::Sequence(parts) => parts.iter().map(Tight).format(" . ").fmt(f),
@@ -181,7 +182,7 @@ impl fmt::Display for Tight<'_, State> {
 
 impl fmt::Display for State {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        descend(|| match self {
+        with_stack(|| match self {
             State::Not(inner) => write!(f, "not {}", Tight(&**inner)),
             State::Junction(mode, parts) if parts.is_empty() => (!mode.decisive()).fmt(f),
             State::Junction(Mode::Some, parts) => parts.iter().map(Tight).format(" or ").fmt(f),

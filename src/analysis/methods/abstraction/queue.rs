@@ -5,6 +5,7 @@
 
 use crate::analysis::regular::Language;
 use crate::model::MessageId;
+use crate::support::varint::{put_number, take_number};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(super) struct Queue {
@@ -98,7 +99,7 @@ impl Queue {
     }
 
     pub fn decode(bytes: &mut &[u8]) -> Queue {
-        let mut next = || MessageId(take_number(bytes));
+        let mut next = || MessageId(take_number(bytes) as u32);
         let header = next().0;
         let mut queue = Queue { prefix: (0..header / 2).map(|_| next()).collect(), ..Queue::default() };
         if header % 2 == 1 {
@@ -107,20 +108,4 @@ impl Queue {
         }
         queue
     }
-}
-
-/// Seven bits in each byte, so that the usual small numbers take one.
-pub(super) fn put_number(out: &mut Vec<u8>, mut number: u32) {
-    while number >= 0x80 {
-        out.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    out.push(number as u8);
-}
-
-pub(super) fn take_number(bytes: &mut &[u8]) -> u32 {
-    let length = 1 + bytes.iter().take_while(|&&byte| byte >= 0x80).count();
-    let (digits, rest) = bytes.split_at(length);
-    *bytes = rest;
-    digits.iter().rfold(0, |number, &digit| number << 7 | u32::from(digit & 0x7f))
 }

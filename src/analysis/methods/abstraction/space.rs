@@ -6,12 +6,13 @@
 //! some order. The peers' states and the buffers' heads are exact.
 //! Cost: linear in the size of a state, for each step.
 
-use super::queue::{Queue, put_number, take_number};
+use super::queue::Queue;
 use crate::analysis::case::Case;
 use crate::analysis::configuration::all_final;
 use crate::engine::{Delivery, Move, StateSpace, Successors};
 use crate::error::Result;
 use crate::model::{Action, LabelId, MessageId, PeerId, StateId};
+use crate::support::varint::{put_number, take_number};
 
 pub(super) struct Abstract {
     pub peers: Vec<StateId>,
@@ -40,7 +41,7 @@ impl Space<'_> {
     }
 
     pub fn decode(&self, mut state: &[u8]) -> Abstract {
-        let peers = self.case.system.peers().map(|_| StateId(take_number(&mut state))).collect();
+        let peers = self.case.system.peers().map(|_| StateId(take_number(&mut state) as u32)).collect();
         Abstract {
             peers,
             queues: std::iter::from_fn(|| (!state.is_empty()).then(|| Queue::decode(&mut state))).collect(),
@@ -157,6 +158,6 @@ impl StateSpace for Space<'_> {
     }
 
     fn is_final(&self, mut state: &[u8]) -> bool {
-        all_final(self.case.system, std::iter::repeat_with(|| StateId(take_number(&mut state))))
+        all_final(self.case.system, std::iter::repeat_with(|| StateId(take_number(&mut state) as u32)))
     }
 }

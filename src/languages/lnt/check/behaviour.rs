@@ -6,11 +6,11 @@ use super::expression::{Argument, fitting};
 use super::statement::LATER;
 use super::{Body, Enclosing, Profiles};
 use crate::error::Result;
-use crate::languages::cadp::Position;
 use crate::languages::lnt::code::{Action, Branch, GateSlot, Guard, Instruction, Par, Pattern};
 use crate::languages::lnt::flow::Effects;
 use crate::languages::lnt::syntax::{self, Block, Call, Kind, Mode, Name, Statement, Variable};
 use crate::languages::lnt::types::TypeId;
+use crate::languages::parsing::Position;
 use crate::support::text::{counted, quoted};
 
 impl<'a> Body<'a> {

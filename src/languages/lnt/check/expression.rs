@@ -5,12 +5,13 @@ use itertools::Itertools;
 use super::Body;
 use super::scope::Parameter;
 use crate::error::{Error, Result};
-use crate::languages::cadp::{Position, with_stack};
 use crate::languages::lnt::code::{Call, Node, Operator, Term};
 use crate::languages::lnt::operation::Operation;
 use crate::languages::lnt::syntax::{Expression, FIELD, Form, INDEX, Mode, REPLACED};
 use crate::languages::lnt::types::{CHAR, INT, NAT, STRING, Shape, TypeId};
 use crate::languages::lnt::value::Value;
+use crate::languages::parsing::Position;
+use crate::support::stack::with_stack;
 use crate::support::text::quoted;
 
 #[derive(Clone)]

@@ -13,7 +13,7 @@ use super::flow::kept_variables;
 use super::syntax::{self, Declarations, Mode, Name};
 use super::types::TypeId;
 use crate::error::{Error, Result};
-use crate::languages::cadp::{Position, Sources};
+use crate::languages::parsing::{Position, Sources};
 use crate::support::text::{listed, quoted};
 
 /// Checks every declaration, and adds a last process that makes the call `root`. Also returns warnings.

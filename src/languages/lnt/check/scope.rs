@@ -4,11 +4,11 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Profiles, library};
 use crate::error::{Error, Result};
-use crate::languages::cadp::Sources;
 use crate::languages::lnt::code::Operator;
 use crate::languages::lnt::syntax::{self, Collection, Declarations, Mode, Name, TypeForm};
 use crate::languages::lnt::types::{BOOL, CHAR, Constructor, INT, NAT, Shape, Type, TypeId, Types};
 use crate::languages::lnt::value::MOST_PARTS;
+use crate::languages::parsing::Sources;
 use crate::support::text::quoted;
 
 #[derive(Debug, Clone)]

@@ -5,10 +5,11 @@ use itertools::Itertools;
 use super::expression::fitting;
 use super::{Body, Enclosing};
 use crate::error::Result;
-use crate::languages::cadp::{Position, with_stack};
 use crate::languages::lnt::code::{Address, Guard, Instruction, Operator, Term};
 use crate::languages::lnt::syntax::{Arm, Block, Expression, Form, Kind, Loop, Name, Statement, Variable};
 use crate::languages::lnt::types::BOOL;
+use crate::languages::parsing::Position;
+use crate::support::stack::with_stack;
 use crate::support::text::{counted, quoted};
 
 /// Until [`Body::land`] knows better.

@@ -2,8 +2,8 @@
 
 use super::{after, is_name, is_operator, name, taken, unsupported};
 use crate::error::Result;
-use crate::languages::cadp::{Cursor, Kind, MOST_NESTING, Position, Token};
 use crate::languages::lnt::syntax::{Expression, FIELD, Form, INDEX, REPLACED};
+use crate::languages::parsing::{Cursor, Kind, MOST_NESTING, Position, Token};
 
 const CONNECTIVE: u8 = 0;
 

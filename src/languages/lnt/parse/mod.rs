@@ -10,7 +10,8 @@ use super::syntax::{
     Channel, Collection, Declarations, Expression, Mode, Name, Routine, Type, TypeForm, Variable,
 };
 use crate::error::{Error, Result};
-use crate::languages::cadp::{Cursor, Kind, Lexicon, Token};
+use crate::languages::cadp::Lexicon;
+use crate::languages::parsing::{Cursor, Kind, Token};
 
 const OPERATOR_CHARACTERS: &str = "%&*+-/<=>@\\^~";
 

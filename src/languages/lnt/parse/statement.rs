@@ -3,10 +3,10 @@
 use super::expression::{arguments, expression, node, operand};
 use super::{after, assertion, is_name, name, taken, unsupported, variables};
 use crate::error::Result;
-use crate::languages::cadp::{self, Cursor};
 use crate::languages::lnt::syntax::{
     Arm, Block, Call, Expression, FIELD, Form, Gates, INDEX, Kind, Loop, Name, REPLACED, Statement,
 };
+use crate::languages::parsing::{self, Cursor};
 
 pub(super) fn block(cursor: &mut Cursor<'_>) -> Result<Block> {
     cursor.nested(|cursor| {
@@ -25,7 +25,7 @@ fn statement(cursor: &mut Cursor<'_>) -> Result<Kind> {
     // These became keywords late, so older files have them as names.
     let is_followed = is_name(cursor.ahead(1));
     match token.text.as_str() {
-        _ if token.kind != cadp::Kind::Word => Err(cursor.expected("a statement")),
+        _ if token.kind != parsing::Kind::Word => Err(cursor.expected("a statement")),
         "trap" if is_followed => Err(unsupported(cursor, "exception handlers (\"trap\")")),
         "use" | "access" if is_followed => {
             cursor.advance();
@@ -195,7 +195,8 @@ fn gates_before<T>(
     closer: &str,
     gate: fn(&mut Cursor<'_>) -> Result<T>,
 ) -> Result<Vec<T>> {
-    let is_listed = |t: &cadp::Token| is_name(t) || t.is(",") || t.is("#") || t.kind == cadp::Kind::Number;
+    let is_listed =
+        |t: &parsing::Token| is_name(t) || t.is(",") || t.is("#") || t.kind == parsing::Kind::Number;
     let has_list = cursor.rest().iter().find(|token| !is_listed(token)).is_some_and(|token| token.is(closer));
     if has_list { cursor.listed(closer, gate) } else { Ok(Vec::new()) }
 }

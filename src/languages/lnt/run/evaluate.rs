@@ -2,12 +2,13 @@
 
 use super::Run;
 use crate::error::Result;
-use crate::languages::cadp::{Position, with_stack};
 use crate::languages::lnt::code::{
     Address, Call, Guard, Instruction, Node, Operator, Pattern, Routine, Slot, Term,
 };
 use crate::languages::lnt::operation::Operation;
 use crate::languages::lnt::value::Value;
+use crate::languages::parsing::Position;
+use crate::support::stack::with_stack;
 use crate::support::text::quoted;
 
 const MOST_CALLS: usize = 10_000;

@@ -26,7 +26,7 @@ use super::types::TypeId;
 use super::value::{Fault, Value};
 use crate::engine::{Described, StateSpace, Successors};
 use crate::error::{Error, Result};
-use crate::languages::cadp::{Position, Sources};
+use crate::languages::parsing::{Position, Sources};
 use crate::model::{LabelId, PeerPosition, Snapshot, Step};
 
 /// For the steps of one state, in instructions, calls and values tried.

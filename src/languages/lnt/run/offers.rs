@@ -9,11 +9,11 @@ use super::Run;
 use super::evaluate::bind;
 use super::thread::Thread;
 use crate::error::Result;
-use crate::languages::cadp::with_stack;
 use crate::languages::lnt::code::{Action, Instruction, Pattern};
 use crate::languages::lnt::instances::{Gate, Meeting};
 use crate::languages::lnt::types::TypeId;
 use crate::languages::lnt::value::Value;
+use crate::support::stack::with_stack;
 
 /// What a silent choice or a candidate rendezvous counts as, since it stays in memory.
 const WORK_OF_STORING: usize = 20;

@@ -9,10 +9,11 @@ use super::evaluate::{Bindings, Frame, bind};
 use super::offers::{Offer, Plan};
 use super::thread::Thread;
 use crate::error::Result;
-use crate::languages::cadp::{Position, with_stack};
 use crate::languages::lnt::code::{Action, Pattern};
 use crate::languages::lnt::types::{MOST_VALUES, NAT, combinations};
 use crate::languages::lnt::value::Value;
+use crate::languages::parsing::Position;
+use crate::support::stack::with_stack;
 
 type Actor<'p> = (&'p Thread, &'p Action);
 

@@ -9,9 +9,11 @@ use std::rc::Rc;
 use super::Run;
 use super::evaluate::{Frame, bind, entered};
 use crate::error::Result;
-use crate::languages::cadp::{MOST_NESTING, Position, with_stack};
 use crate::languages::lnt::code::{Address, Instruction, Routine};
-use crate::languages::lnt::value::{Value, put_number, take_number};
+use crate::languages::lnt::value::Value;
+use crate::languages::parsing::{MOST_NESTING, Position};
+use crate::support::stack::with_stack;
+use crate::support::varint::{put_number, take_number};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) struct Thread {

@@ -15,7 +15,7 @@ use super::syntax::{Declarations, Name};
 use super::write::{buffer_process, buffered_main, queue_type, synchronous_main};
 use crate::error::{Error, Result};
 use crate::io::Dialect;
-use crate::languages::cadp::{Position, Sources, Token};
+use crate::languages::parsing::{Position, Sources, Token};
 use crate::model::System;
 use crate::support::text::quoted;
 

@@ -8,8 +8,8 @@ use crate::languages::promela::code::{Code, Expr, Formula};
 use crate::languages::promela::machine::{Fault, Frame, View};
 use crate::languages::promela::syntax::Connective;
 use crate::limits::Limits;
-use crate::logic::descend;
 use crate::logic::linear::{Automaton, Ltl, Operator, Standing};
+use crate::support::stack::with_stack;
 
 pub(super) struct Negation<'a> {
     code: &'a Code,
@@ -32,7 +32,7 @@ struct Atoms<'a>(Vec<(String, &'a Expr)>);
 impl<'a> Atoms<'a> {
     fn predicate(&mut self, predicate: &'a Expr) -> Ltl {
         if let Expr::Not(inner) = predicate {
-            return descend(|| self.predicate(inner)).negated();
+            return with_stack(|| self.predicate(inner)).negated();
         }
         let key = format!("{predicate:?}");
         Ltl::Atom(self.0.iter().position(|(known, _)| *known == key).unwrap_or_else(|| {
@@ -42,7 +42,7 @@ impl<'a> Atoms<'a> {
     }
 
     fn translate(&mut self, formula: &'a Formula) -> Ltl {
-        let mut of = |operand: &'a Formula| descend(|| self.translate(operand));
+        let mut of = |operand: &'a Formula| with_stack(|| self.translate(operand));
         match formula {
             Formula::Holds(predicate) => self.predicate(predicate),
             Formula::Not(inner) => of(inner).negated(),

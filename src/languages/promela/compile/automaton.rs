@@ -6,7 +6,7 @@
 //! Cost: linear in the transitions made, times the length of the chains of jumps.
 
 use crate::error::Result;
-use crate::languages::cadp::Position;
+use crate::languages::parsing::Position;
 use crate::languages::promela::code::{Action, Code, Location, Tags, Transition};
 
 pub(super) type NodeId = usize;

@@ -4,9 +4,10 @@ use std::ops::RangeInclusive;
 
 use super::{Compiler, Symbol};
 use crate::error::Result;
-use crate::languages::cadp::Position;
+use crate::languages::parsing::Position;
 use crate::languages::promela::code::{Area, Cell, Channel, Expr, Field, Initial, MOST, Meaning, Slot};
 use crate::languages::promela::syntax::{Declaration, Expression, Initialiser, Name, Term, TypeName};
+use crate::support::stack::with_stack;
 use crate::support::text::quoted;
 
 /// For the globals, and for the locals of one process.
@@ -269,7 +270,7 @@ impl Compiler {
             let Member { declaration, shape, offset } = &self.records[record].members[index];
             let (declaration, shape, offset) = (declaration.clone(), *shape, start + offset);
             let name = format!("{name}.{}", declaration.name.text);
-            crate::languages::cadp::with_stack(|| self.initialise(&declaration, shape, offset, &name))?;
+            with_stack(|| self.initialise(&declaration, shape, offset, &name))?;
         }
         Ok(())
     }

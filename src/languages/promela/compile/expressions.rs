@@ -3,13 +3,14 @@
 use super::data::{Element, Shape, Variable};
 use super::{Compiler, Symbol};
 use crate::error::Result;
-use crate::languages::cadp::{Position, with_stack};
+use crate::languages::parsing::Position;
 use crate::languages::promela::code::{
     Cell, Expr, Formula, Index, Meaning, PROCESS_COUNT, Pattern, Reception, Remote, Slot,
 };
 use crate::languages::promela::syntax::{
     self, Argument, Expression, Function, Name, Operator, Path, Segment, Term,
 };
+use crate::support::stack::with_stack;
 use crate::support::text::quoted;
 
 /// What a path names: one value, or a whole record or array.

@@ -16,7 +16,7 @@ use super::code::{
 };
 use super::syntax::{Form, Model, Name, Process, Role, Unit};
 use crate::error::{Error, Result};
-use crate::languages::cadp::{Position, Sources};
+use crate::languages::parsing::{Position, Sources};
 use crate::support::text::{counted, quoted};
 use data::{Record, Variable};
 

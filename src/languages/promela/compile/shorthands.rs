@@ -3,7 +3,7 @@
 use super::Compiler;
 use super::data::Element;
 use crate::error::Result;
-use crate::languages::cadp::Position;
+use crate::languages::parsing::Position;
 use crate::languages::promela::code::Meaning;
 use crate::languages::promela::syntax::{
     self, Argument, Declaration, Expression, Form, Function, Name, Operator, Path, Range, Segment, Statement,

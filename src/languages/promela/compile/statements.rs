@@ -6,9 +6,10 @@ use super::automaton::{Graph, Node, NodeId, Setting, Shape};
 use super::shorthands::select;
 use super::{Compiler, Scope};
 use crate::error::Result;
-use crate::languages::cadp::{Position, with_stack};
+use crate::languages::parsing::Position;
 use crate::languages::promela::code::{Action, Tags};
 use crate::languages::promela::syntax::{Block, Expression, Form, Name, Process, Statement, Term};
+use crate::support::stack::with_stack;
 use crate::support::text::quoted;
 
 /// Adds the locations of a body to the code, and returns the first.

@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::error::Result;
-use crate::languages::cadp::{Kind, Token};
+use crate::languages::parsing::{Kind, Token};
 use crate::languages::promela::syntax::{
     Argument, Connective, Expression, Function, Operator, Path, Reception, Segment, Term,
 };

@@ -11,7 +11,8 @@ use super::syntax::{
 };
 use super::text::spelled;
 use crate::error::Result;
-use crate::languages::cadp::{Cursor, Kind, Sources, Token};
+use crate::languages::parsing::{Cursor, Kind, Sources, Token};
+use crate::support::stack::with_stack;
 use crate::support::text::quoted;
 
 const EMBEDDED_C: [&str; 5] = ["c_code", "c_decl", "c_expr", "c_state", "c_track"];
@@ -90,7 +91,7 @@ impl<'a> Parser<'a> {
                 .error(format!("this is past the limit of {MOST_NESTING} levels of nesting")));
         }
         self.known.nesting += 1;
-        let parsed = crate::languages::cadp::with_stack(|| parse(self));
+        let parsed = with_stack(|| parse(self));
         self.known.nesting -= 1;
         parsed
     }

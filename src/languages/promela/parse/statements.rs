@@ -2,11 +2,11 @@
 
 use super::Parser;
 use crate::error::Result;
-use crate::languages::cadp::{Kind, Token};
+use crate::languages::parsing::{Kind, Token};
 use crate::languages::promela::syntax::{
     Block, Expression, Form, Operator, Path, Range, Reception, Sequence, Statement, Term,
 };
-use crate::languages::promela::text::{end_at, spelled, symbol};
+use crate::languages::promela::text::{spelled, symbol};
 use crate::support::text::{counted, quoted};
 
 const MOST_INLINED_TOKENS: usize = 4_000_000;
@@ -265,7 +265,7 @@ impl<'a> Parser<'a> {
                 return refuse(&format!("expands past the limit of {MOST_INLINED_TOKENS} tokens"));
             }
         }
-        tokens.push(end_at(name.at));
+        tokens.push(Token::end(name.at));
         self.known.inlined_tokens += tokens.len();
         self.known.calls.push(name.text);
         let body = Parser::new(sources, &tokens, self.known).braced_sequence()?;

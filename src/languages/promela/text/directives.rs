@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::lexemes::{self, Lexeme};
 use super::macros::{Macro, Macros};
-use super::{end_at, spelled};
+use super::spelled;
 use crate::error::Result;
 use crate::io::Source;
-use crate::languages::cadp::{Kind, Position, Sources, Token};
+use crate::languages::parsing::{Kind, Position, Sources, Token};
 use crate::languages::promela::parse::constant_expression;
 use crate::support::text::quoted;
 
@@ -148,7 +148,7 @@ impl Preprocessor<'_, '_> {
         let known = |token: Token| if token.kind == Kind::Word { number(false, token.at) } else { token };
         let expanded = self.macros.expand(condition, self.sources)?;
         let mut tokens: Vec<Token> = expanded.into_iter().map(|lexeme| known(lexeme.token)).collect();
-        tokens.push(end_at(directive.at));
+        tokens.push(Token::end(directive.at));
         Ok(constant_expression(self.sources, &tokens)? != 0)
     }
 

@@ -9,7 +9,7 @@ use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
 
 use crate::error::Result;
-use crate::languages::cadp::{Kind, Position, Sources, Token};
+use crate::languages::parsing::{Kind, Position, Sources, Token};
 
 /// A token, and what came before it.
 #[derive(Debug, Clone)]

@@ -5,7 +5,8 @@ use foldhash::HashMap;
 use super::lexemes::{Lexeme, scan};
 use super::spelled;
 use crate::error::Result;
-use crate::languages::cadp::{Kind, Position, Sources, Token, with_stack};
+use crate::languages::parsing::{Kind, Position, Sources, Token};
+use crate::support::stack::with_stack;
 use crate::support::text::{counted, quoted};
 
 const MOST_TOKENS: usize = 4_000_000;

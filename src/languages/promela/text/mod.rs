@@ -7,7 +7,7 @@ mod macros;
 use super::reserved::is_keyword;
 use crate::error::Result;
 use crate::io::Source;
-use crate::languages::cadp::{Kind, Position, Sources, Token};
+use crate::languages::parsing::{Kind, Position, Sources, Token};
 use lexemes::Lexeme;
 
 pub(super) use lexemes::first_lexemes;
@@ -15,12 +15,8 @@ pub(super) use lexemes::first_lexemes;
 /// The tokens of a model and of all that it includes. The last is [`Kind::End`].
 pub(super) fn tokens(source: &mut Source<'_>, sources: &mut Sources, start: Position) -> Result<Vec<Token>> {
     let mut tokens = with_implied_semicolons(directives::preprocess(source, sources, start)?);
-    tokens.push(end_at(start.after(sources.text(start).trim_end().len())));
+    tokens.push(Token::end(start.after(sources.text(start).trim_end().len())));
     Ok(tokens)
-}
-
-pub(super) fn end_at(at: Position) -> Token {
-    Token { kind: Kind::End, text: String::new(), at }
 }
 
 pub(super) fn symbol(text: &str, at: Position) -> Token {
@@ -84,11 +80,7 @@ pub(super) fn spelled(tokens: &[Token]) -> String {
                 text.push(' ');
             }
         }
-        text += &match token.kind {
-            Kind::Text => format!("\"{}\"", token.text),
-            Kind::Character => format!("'{}'", token.text),
-            _ => token.text.clone(),
-        };
+        text += &token.to_string();
     }
     text
 }

@@ -15,7 +15,7 @@ use super::code::{Code, Footprint, Initial};
 use super::compile::{Room, compile};
 use super::syntax::{Model, Role};
 use crate::error::{Error, Result};
-use crate::languages::cadp::Position;
+use crate::languages::parsing::Position;
 use crate::limits::Limits;
 use crate::model::System;
 use explore::Cast;

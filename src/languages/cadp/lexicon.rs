@@ -8,36 +8,9 @@ use nom::multi::many0_count;
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
 
-use super::{Position, Sources};
 use crate::error::Result;
+use crate::languages::parsing::{Kind, Position, Sources, Token};
 use crate::support::text::quoted;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    /// An identifier or a keyword.
-    Word,
-    Number,
-    /// Between double quotes, which the token's text leaves out.
-    Text,
-    /// Between single quotes, likewise.
-    Character,
-    Symbol,
-    End,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Token {
-    pub kind: Kind,
-    pub text: String,
-    pub at: Position,
-}
-
-impl Token {
-    /// Whether this is the keyword or symbol `text`.
-    pub fn is(&self, text: &str) -> bool {
-        matches!(self.kind, Kind::Word | Kind::Symbol) && self.text == text
-    }
-}
 
 type Scanned<'a, T = &'a str> = IResult<&'a str, T>;
 
@@ -110,11 +83,7 @@ impl Lexicon {
         *rest = blanks(rest);
         let at = start.after(text.len() - rest.len());
         let Some(first) = rest.chars().next() else {
-            return Ok(Token {
-                kind: Kind::End,
-                text: String::new(),
-                at: start.after(text.trim_end().len()),
-            });
+            return Ok(Token::end(start.after(text.trim_end().len())));
         };
         if rest.starts_with("(*") {
             return Err(sources.error(at, "this comment is not closed"));

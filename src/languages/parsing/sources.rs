@@ -28,7 +28,7 @@ impl Sources {
     /// Adds a file that `parent` refers to, and hands its warnings to `parent`.
     pub fn open(&mut self, path: &Path, parent: &mut Source<'_>) -> Result<Position> {
         let mut source = Source::open(path, parent.options)?;
-        let text = source.text().map_err(|error| error.in_file(&source.name))?;
+        let text = source.text()?;
         parent.warnings.append(&mut source.warnings);
         Ok(self.add(source.name, text))
     }

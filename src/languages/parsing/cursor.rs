@@ -2,14 +2,10 @@
 
 use super::{Kind, Position, Sources, Token};
 use crate::error::{Error, Result};
+use crate::support::stack::with_stack;
 use crate::support::text::quoted;
 
 pub(crate) const MOST_NESTING: usize = 250;
-
-/// Runs one level of a recursion, on a new piece of stack if this one runs low.
-pub(crate) fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(512 << 10, 4 << 20, level)
-}
 
 #[derive(Clone)]
 pub(crate) struct Cursor<'a> {
