@@ -19,9 +19,16 @@ struct Details {
     file: Option<String>,
     place: Option<Place>,
     hint: Option<String>,
-    limit: Option<Limit>,
     progress: Option<Size>,
-    closed_pipe: bool,
+    cause: Option<Cause>,
+}
+
+/// The failures that a caller may treat in a way of their own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Cause {
+    Limit(Limit),
+    ClosedPipe,
+    LostRun,
 }
 
 /// A position in a text file, with the line that holds it.
@@ -78,12 +85,16 @@ impl Error {
     pub(crate) fn lost_run() -> Self {
         Error::new("a run reaches a statement without an outcome, such as an index out of range")
             .with_hint("check -p assertions shows that run")
+            .caused_by(Cause::LostRun)
     }
 
     pub(crate) fn limit_reached(limit: Limit, message: impl Into<String>) -> Self {
-        let mut error = Error::new(message);
-        error.0.limit = Some(limit);
-        error
+        Error::new(message).caused_by(Cause::Limit(limit))
+    }
+
+    fn caused_by(mut self, cause: Cause) -> Self {
+        self.0.cause = Some(cause);
+        self
     }
 
     pub(crate) fn with_place(mut self, place: Place) -> Self {
@@ -134,7 +145,7 @@ impl Error {
 
     /// The limit that stopped the work, if that is what happened. The input is then not at fault.
     pub fn limit(&self) -> Option<Limit> {
-        self.0.limit
+        if let Some(Cause::Limit(limit)) = self.0.cause { Some(limit) } else { None }
     }
 
     pub(crate) fn place(&self) -> Option<&Place> {
@@ -147,7 +158,11 @@ impl Error {
     }
 
     pub(crate) fn is_closed_pipe(&self) -> bool {
-        self.0.closed_pipe
+        self.0.cause == Some(Cause::ClosedPipe)
+    }
+
+    pub(crate) fn is_lost_run(&self) -> bool {
+        self.0.cause == Some(Cause::LostRun)
     }
 }
 
@@ -166,7 +181,7 @@ impl fmt::Display for Details {
 impl From<std::io::Error> for Error {
     fn from(cause: std::io::Error) -> Self {
         let mut error = Error::new(cause.to_string());
-        error.0.closed_pipe = cause.kind() == std::io::ErrorKind::BrokenPipe;
+        error.0.cause = (cause.kind() == std::io::ErrorKind::BrokenPipe).then_some(Cause::ClosedPipe);
         error
     }
 }

@@ -77,6 +77,11 @@ impl Limits {
         self.max_states
     }
 
+    /// These limits, with `states` as the most states unless the user has set that.
+    pub(crate) fn or_max_states(&self, states: u64) -> Limits {
+        Limits { max_states: self.max_states.or(Some(states)), ..self.clone() }
+    }
+
     pub(crate) fn memory_budget(&self) -> Option<u64> {
         self.max_memory
     }

@@ -226,9 +226,52 @@ fn a_run_without_an_outcome_is_never_passed_over() {
     let text = "chan c = [1] of { bit }; byte z[1]; ltl sends { <> (len(c) > 0) }
         active proctype P() { byte k = 1; if :: z[k] = 1 :: skip fi; c!1 }";
     let model = scratch.file("lost.pml", text);
-    for words in ["", "--ltl F(true)", "--unbounded --ltl F(true)"] {
-        let run = cfsmkit(&format!("verify {{}} {words}"), &[&model]).expect(2);
-        assert!(run.stderr.contains("without an outcome"), "{}", run.stderr);
+    let script = scratch.file("lost.svl", r#""lost.pml" |= [true*] true;"#);
+    for (words, path) in [
+        ("verify {}", &model),
+        ("verify {} --ltl F(true)", &model),
+        ("verify {} --unbounded --ltl F(true)", &model),
+        ("compose {} -o -", &model),
+        ("reduce {} --bound 1 -e branching", &model),
+        ("compare {} {} -e strong", &model),
+        ("reach {}", &model),
+        ("run {}", &script),
+    ] {
+        let run = cfsmkit(words, &[path, path]).expect(2);
+        assert!(run.stderr.contains("without an outcome"), "{words}: {}", run.stderr);
+    }
+    for setting in ["", "--bound 1", "--sync", "--unbounded"] {
+        cfsmkit(&format!("check {{}} -p assertions {setting}"), &[&model]).expect(1);
+    }
+    for question in [
+        "deadlock-free",
+        "livelock-free",
+        "livelock-free --bound 1",
+        "deadlock-free --bound 1",
+        "bounded --unbounded",
+    ] {
+        let run = cfsmkit(&format!("check {{}} -p {question}"), &[&model]).expect(3);
+        assert!(run.stdout.contains("without an outcome"), "{question}: {}", run.stdout);
+    }
+}
+
+#[test]
+fn a_statement_without_an_outcome_that_no_run_reaches_changes_nothing() {
+    let scratch = common::Scratch::new();
+    let text = "chan c = [2] of { byte }; active proctype P() { c!0; c!5 }
+        active proctype Q() { byte k, z[1]; c?k; z[k] = 1; c?_ }";
+    cfsmkit("check {} --unbounded -p deadlock-free,bounded,assertions", &[&scratch.file("safe.pml", text)])
+        .expect(0);
+}
+
+#[test]
+fn a_name_that_fits_labels_of_either_case_is_refused() {
+    let scratch = common::Scratch::new();
+    let model = scratch.file("both.aut", "des (0, 4, 3)\n(0, A, 1)\n(1, a, 2)\n(0, G !x, 0)\n(0, G !X, 0)\n");
+    for (formula, code) in
+        [("<a> true", 2), ("<{G !x}> true", 2), ("<\"a\"> true", 1), ("<{g ?any}> true", 0)]
+    {
+        cfsmkit("verify {} --formula-file {}", &[&model, &scratch.file("f.mcl", formula)]).expect(code);
     }
 }
 

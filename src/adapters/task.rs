@@ -62,9 +62,3 @@ pub(crate) enum Reply {
     Truth(bool),
     Lts(Arc<Lts>),
 }
-
-impl System {
-    pub(crate) fn can_rest(&self) -> bool {
-        self.peers().all(|peer| peer.states().any(|state| peer.is_final(state)))
-    }
-}

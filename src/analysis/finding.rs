@@ -45,6 +45,9 @@ pub(crate) struct Details {
     /// With --strategy: what the published criterion for `stable` gives.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub strategy: Option<Attempts>,
+    /// The largest bound ended the search, and no other limit.
+    #[serde(skip)]
+    pub is_at_max_bound: bool,
 }
 
 #[derive(Debug, Clone, Serialize, JsonSchema)]
@@ -83,6 +86,13 @@ impl Finding {
 
     pub(crate) fn up_to_bound(property: Property, method: &'static str, summary: String) -> Finding {
         Finding::new(property, Verdict::UpToBound, Some(method), summary)
+    }
+
+    /// The same finding, from a search that only a higher bound could take further.
+    pub(crate) fn at_max_bound(mut self) -> Finding {
+        self.summary += "; --max-bound explores further";
+        self.details.is_at_max_bound = true;
+        self
     }
 
     pub(crate) fn is_decided(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Deadlocks and failures of one finite state space, by one breadth-first search.
 
-use super::{Finding, Property};
+use super::{Finding, Property, lost_runs};
 use crate::engine::{StateSpace, find_faults};
 use crate::error::Result;
 use crate::limits::Limits;
@@ -26,6 +26,7 @@ pub(super) fn check(
             (Some(witness), _) => {
                 Finding::refuted(*property, METHOD, Witness { semantics, ..witness.clone() })
             }
+            (None, None) if faults.loses_run => return lost_runs::undecided(*property),
             (None, None) => Finding::proved(*property, METHOD, format!("in all {states}")),
             (None, Some(limit)) => {
                 return Finding::unknown(*property, format!("after {states}, {}", limit.message()));

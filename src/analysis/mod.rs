@@ -10,6 +10,7 @@ mod forbidden;
 mod goals;
 mod groups;
 mod level;
+mod lost_runs;
 mod methods;
 mod options;
 mod portfolio;
@@ -91,6 +92,9 @@ pub(crate) fn check_space(
 }
 
 fn check_system(system: &System, options: &CheckOptions) -> Result<Vec<Finding>> {
+    if !system.lost_states.is_empty() {
+        return lost_runs::check(system, options);
+    }
     let semantics = options.semantics.unwrap_or(Semantics::Unbounded { buffers: system.default_buffers() });
     let asked =
         if options.properties.is_empty() { usual_for(system, semantics) } else { options.properties.clone() };

@@ -4,11 +4,9 @@ use super::{Property, Search, Strategy};
 use crate::limits::Limits;
 use crate::model::Semantics;
 
-/// The largest bound that is explored whatever it costs, unless the user sets another.
-pub(super) const USUAL_MAX_BOUND: u32 = 10;
+const USUAL_MAX_BOUND: u32 = 10;
 
-/// How far a climb goes on past that bound while it stays cheap.
-pub(super) const HIGHEST_CHEAP_BOUND: u32 = 32;
+const HIGHEST_CHEAP_BOUND: u32 = 32;
 
 /// What [`check`](super::check) is asked, and what it may use.
 #[derive(Debug, Clone, Default)]
@@ -47,5 +45,15 @@ impl CheckOptions {
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
         self
+    }
+
+    /// The largest bound that is explored whatever it costs.
+    pub(super) fn owed_bound(&self) -> u32 {
+        self.max_bound.unwrap_or(USUAL_MAX_BOUND)
+    }
+
+    /// The largest bound that is explored as long as that stays cheap.
+    pub(super) fn highest_bound(&self) -> u32 {
+        self.max_bound.unwrap_or(HIGHEST_CHEAP_BOUND)
     }
 }

@@ -88,7 +88,11 @@ pub(super) fn run(mut case: Case<'_>, asked: &[Property], methods: &[&dyn Method
 
 fn answer(case: &Case<'_>, property: Property, cut_off: Option<String>) -> Finding {
     let mut finding = match (case.finding(property).cloned(), cut_off) {
-        (Some(found), Some(limit)) if found.verdict == Verdict::Unknown && !found.summary.contains("--") => {
+        (Some(found), Some(limit))
+            if found.verdict == Verdict::Unknown
+                && case.wants(property)
+                && !found.details.is_at_max_bound =>
+        {
             Finding::unknown(property, format!("{}, and {limit}", found.summary))
         }
         (Some(found), _) => found,

@@ -1,9 +1,9 @@
 //! `livelock-free` and `deterministic`: properties of the graph of one finite state space.
 
 use super::finite::METHOD;
-use super::{Finding, Property, verify_space};
-use crate::engine::{Graph, StateSpace, confirmed};
-use crate::error::{Error, Result};
+use super::{Finding, Property, lost_runs, verify_space};
+use crate::engine::{Graph, StateSpace, confirmed, step_between};
+use crate::error::Result;
 use crate::limits::Limits;
 use crate::logic::modal::{Mode, Regular, State};
 use crate::logic::{Action, Formula, Logic, Run};
@@ -45,6 +45,7 @@ fn check(
         Ok(None) => Finding::proved(property, METHOD, summary),
         Ok(Some(witness)) => Finding::refuted(property, METHOD, Witness { semantics, ..witness }),
         Err(error) if error.limit().is_some() => return Ok(Finding::unknown(property, error.message())),
+        Err(error) if error.is_lost_run() => return Ok(lost_runs::undecided(property)),
         Err(error) => return Err(error),
     };
     Ok(Finding { checked_to: semantics.and_then(Semantics::bound), ..finding })
@@ -74,9 +75,7 @@ fn find_choice(space: &dyn StateSpace, limits: &Limits) -> Result<Option<Witness
         format!("{when}, {what} can lead to two states"),
     );
     let witness = run.witness(|source, edge| {
-        let step =
-            space.describe(graph.state(source))?.into_iter().find(|s| s.target == graph.state(edge.target));
-        Ok(vec![step.ok_or_else(|| Error::internal("a step has no description"))?.step])
+        Ok(vec![step_between(space, graph.state(source), graph.state(edge.target), |_| true)?])
     })?;
     confirmed(space, Witness { end: space.snapshot(graph.state(state)), ..witness }).map(Some)
 }

@@ -13,7 +13,6 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::CheckOptions;
-use super::options::USUAL_MAX_BOUND;
 use crate::engine::{Composition, Eager, generate};
 use crate::equivalence::{Equivalence, are_branching_bisimilar, reduce};
 use crate::error::Result;
@@ -44,8 +43,7 @@ impl Strategy {
         buffers: Buffers,
         options: &CheckOptions,
     ) -> Result<Attempts> {
-        let budget = options.limits.state_budget().unwrap_or(USUAL_STATE_BUDGET);
-        let limits = options.limits.clone().max_states(budget);
+        let limits = options.limits.or_max_states(USUAL_STATE_BUDGET);
         let mut minimal: HashMap<u32, Lts> = HashMap::default();
         let mut passes = |k: u32| {
             for bound in [k, k.saturating_add(1)] {
@@ -57,7 +55,7 @@ impl Strategy {
             are_branching_bisimilar(&minimal[&k], &minimal[&k.saturating_add(1)], &limits)
         };
         let mut attempts = Attempts { number: self.0, tried: Vec::new(), bound: None, cut_off: None };
-        let (mut low, mut high) = (1, options.max_bound.unwrap_or(USUAL_MAX_BOUND));
+        let (mut low, mut high) = (1, options.owed_bound());
         let mut next = self.first_bound(system, buffers).clamp(low, high);
         while low <= high {
             let passed = match passes(next) {

@@ -6,12 +6,13 @@
 //! Cost: one exploration and one check for each bound.
 
 use super::CheckOptions;
-use super::options::{HIGHEST_CHEAP_BOUND, USUAL_MAX_BOUND};
-use crate::engine::{Composition, Eager, Graph, Move, Relabelled, Relabelling, StateSpace, confirmed};
+use crate::engine::{
+    Composition, Eager, Graph, Move, Relabelled, Relabelling, StateSpace, confirmed, step_between,
+};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
 use crate::logic::{Formula, Verification, verify_with};
-use crate::model::{Action, Buffers, PeerId, Semantics, StateId, Step, System, Transition, Verdict, Witness};
+use crate::model::{Buffers, Semantics, Step, System, Verdict, Witness};
 use crate::support::text::counted;
 
 /// Unless the user sets a bound or a limit, no larger composition is explored.
@@ -37,24 +38,15 @@ impl Explored {
     /// `steps` are those of `real` that one step of `space` stands for, by its source, label and target.
     fn of(
         [space, real]: [&dyn StateSpace; 2],
-        steps: impl Fn(&[u8], Option<&str>, &[u8]) -> Result<Option<Vec<Step>>>,
-        has_failed: impl Fn(&[u8]) -> bool,
+        steps: impl Fn(&[u8], Option<&str>, &[u8]) -> Result<Vec<Step>>,
         formula: &Formula,
         limits: &Limits,
     ) -> Result<Explored> {
-        let mut loses_run = false;
-        let graph = Graph::explore(space, limits, |visit| {
-            loses_run = visit.marks.loses_run || has_failed(visit.state);
-            loses_run
-        })?;
-        if loses_run {
-            return Err(Error::lost_run());
-        }
+        let graph = Graph::explore(space, limits, |_| false)?;
         let lts = graph.to_lts(space);
         let verification = verify_with(&lts, formula, limits, |run| {
             let witness = run.witness(|source, edge| {
-                steps(graph.state(source), lts.labels().text(edge.label), graph.state(edge.target))?
-                    .ok_or_else(|| Error::internal("a step has no description"))
+                steps(graph.state(source), lts.labels().text(edge.label), graph.state(edge.target))
             })?;
             confirmed(real, Witness { end: real.snapshot(graph.state(run.end())), ..witness })
         })?;
@@ -70,12 +62,9 @@ impl Explored {
 /// Checks a formula on one finite state space.
 pub(crate) fn verify_space(space: &dyn StateSpace, formula: &Formula, limits: &Limits) -> Result<Judgement> {
     let step = |source: &[u8], label: Option<&str>, target: &[u8]| {
-        let mut steps = space.describe(source)?.into_iter();
-        Ok(steps
-            .find(|found| found.target == target && found.step.label() == label)
-            .map(|found| vec![found.step]))
+        Ok(vec![step_between(space, source, target, |step| step.label() == label)?])
     };
-    Ok(Explored::of([space; 2], step, |_| false, formula, limits)?.judgement(None))
+    Ok(Explored::of([space; 2], step, formula, limits)?.judgement(None))
 }
 
 /// Checks a formula on the composition that the options name, or on those of every buffer size.
@@ -90,14 +79,6 @@ pub(crate) fn verify_system(
         Semantics::Unbounded { buffers } => question.for_every_size(buffers, options),
         finite => Ok(question.on(finite, &options.limits)?.judgement(finite.bound())),
     }
-}
-
-/// The bad states in which a peer that was a process of a program spins, after a statement without an outcome.
-fn failed_states(system: &System) -> Vec<(PeerId, StateId)> {
-    let listed = system.bad_states().iter().filter(|_| system.has_assertions).flat_map(|bad| &bad.peers);
-    let states = listed.flat_map(|(peer, states)| states.iter().map(move |&state| (*peer, state)));
-    let spin = |target: StateId| [Transition { action: Action::Internal, target }];
-    states.filter(|&(peer, state)| system.peer(peer).outgoing(state) == spin(state)).collect()
 }
 
 struct Question<'a> {
@@ -126,14 +107,11 @@ impl Question<'_> {
                         .filter(|steps| steps[0].label() == label);
                 }
             });
-            Ok(found)
+            found.ok_or_else(|| Error::internal("a step has no description"))
         };
         let (space, real) =
             (Relabelled { inner: &eager, relabelling }, Relabelled { inner: composition, relabelling });
-        let failed = failed_states(system);
-        let has_failed =
-            |state: &[u8]| failed.iter().any(|&(peer, at)| composition.peer_state(state, peer) == at);
-        let mut explored = Explored::of([&space, &real], steps, has_failed, formula, limits)?;
+        let mut explored = Explored::of([&space, &real], steps, formula, limits)?;
         explored.verification.run.iter_mut().for_each(|run| run.semantics = Some(semantics));
         Ok(explored)
     }
@@ -145,7 +123,7 @@ impl Question<'_> {
         } else {
             options.limits.clone()
         };
-        let owed = options.max_bound.unwrap_or(USUAL_MAX_BOUND);
+        let owed = options.owed_bound();
         let mut level = self.on(Semantics::Bounded { buffers, bound: 1 }, &options.limits)?;
         let (mut bound, mut first_failure, mut last_failure, mut cut_off) = (1, None, 0, None);
         loop {
@@ -154,8 +132,7 @@ impl Question<'_> {
                 last_failure = bound;
             }
             let is_owed = bound < owed && first_failure.is_none();
-            let is_cheap =
-                level.states < CHEAP_STATES && bound < options.max_bound.unwrap_or(HIGHEST_CHEAP_BOUND);
+            let is_cheap = level.states < CHEAP_STATES && bound < options.highest_bound();
             if level.is_saturated || !(is_owed || is_cheap) {
                 break;
             }

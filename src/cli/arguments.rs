@@ -9,11 +9,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use strum::VariantNames;
 
 use super::context::Context;
+use super::report::Status;
 use crate::engine::{Model, Relabelling};
 use crate::error::Result;
 use crate::formats::Loaded;
 use crate::io::{Dialect, Format, ReadOptions, WriteOptions};
-use crate::model::{Buffers, Semantics, System};
+use crate::model::{Buffers, Semantics, System, Verdict};
 
 /// Parses one of an enum's names, which `--help` then lists.
 pub(super) fn one_of<T>() -> impl TypedValueParser<Value = T>
@@ -175,6 +176,11 @@ impl SemanticsArgs {
         }
     }
 
+    /// `None` unless the model is a system.
+    pub fn of_model(&self, model: &Model) -> Option<Semantics> {
+        if let Model::System(system) = model { Some(self.of(system)) } else { None }
+    }
+
     /// Warns if these options were given and none of the `models` is a system.
     pub fn warn_if_unused<'a>(&self, models: impl IntoIterator<Item = &'a Model>, context: &Context) {
         if self.is_given() && !models.into_iter().any(|model| matches!(model, Model::System(_))) {
@@ -182,6 +188,31 @@ impl SemanticsArgs {
                 "--sync, --bound and --buffers apply to a system of peers, and the input is a single LTS",
             );
         }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Every buffer size")]
+pub(super) struct ClimbArgs {
+    /// The largest bound to explore [default: 10, and more while that is cheap]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..), conflicts_with_all = ["bound", "sync"])]
+    pub max_bound: Option<u32>,
+    /// Lift the capacities that a program gives its channels
+    #[arg(long, conflicts_with_all = ["bound", "sync"])]
+    unbounded: bool,
+    /// Exit with 0 for what holds up to the bound explored
+    #[arg(long)]
+    accept_bounded: bool,
+}
+
+impl ClimbArgs {
+    /// Whether a program is to be taken as a system.
+    pub fn lifts_capacities(&self) -> bool {
+        self.unbounded || self.max_bound.is_some()
+    }
+
+    pub fn status_of(&self, verdict: Verdict) -> Status {
+        if self.accept_bounded && verdict == Verdict::UpToBound { Status::Done } else { verdict.into() }
     }
 }
 

@@ -36,9 +36,7 @@ impl SubjectArgs {
     }
 
     pub fn subject(&self, model: Model) -> Subject {
-        let semantics =
-            if let Model::System(system) = &model { Some(self.semantics.of(system)) } else { None };
-        Subject { model, semantics, shows_receives: false }
+        Subject { semantics: self.semantics.of_model(&model), model, shows_receives: false }
     }
 }
 

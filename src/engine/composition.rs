@@ -6,7 +6,7 @@
 //! Cost: linear in the transitions that the peers' current states have.
 
 use super::packing::Packing;
-use super::space::{Described, StateSpace, Successors};
+use super::space::{Described, Marks, StateSpace, Successors};
 use crate::error::{Error, Result};
 use crate::model::{
     Action, BufferContent, BufferId, Buffers, LabelId, MessageId, PeerId, PeerPosition, Semantics, Snapshot,
@@ -60,11 +60,13 @@ pub(crate) struct Composition {
     labels: Vec<String>,
     has_lossy_channels: bool,
     shows_receives: bool,
+    lost_states: Vec<(PeerId, StateId)>,
 }
 
 impl Composition {
     pub fn new(system: &System, semantics: Semantics) -> Result<Composition> {
         let buffers = semantics.buffers().unwrap_or(system.default_buffers());
+        let lost_states = system.lost_states.clone();
         let system = system.fitted_to(buffers)?;
         let wiring = Wiring::new(&system, buffers);
         let packing = match semantics {
@@ -88,6 +90,7 @@ impl Composition {
             labels,
             has_lossy_channels,
             shows_receives: false,
+            lost_states,
         })
     }
 
@@ -127,9 +130,6 @@ impl Composition {
 
     /// The messages in a buffer, head first.
     pub fn content(&self, state: &[u8], buffer: BufferId) -> Vec<MessageId> {
-        if self.semantics == Semantics::Synchronous {
-            return Vec::new();
-        }
         let messages = &self.wiring.buffer(buffer).messages;
         self.packing.content(state, buffer).into_iter().map(|at| messages[at]).collect()
     }
@@ -139,9 +139,9 @@ impl Composition {
         self.packing.length(state, buffer)
     }
 
-    /// Calls `each` with every move that is possible in `state`. True if a send waits on the bound.
+    /// Calls `each` with every move that is possible in `state`.
     #[inline(always)]
-    pub fn for_each_move(&self, state: &[u8], mut each: impl FnMut(Move)) -> bool {
+    pub fn for_each_move(&self, state: &[u8], mut each: impl FnMut(Move)) -> Marks {
         let synchronous = self.semantics == Semantics::Synchronous;
         let mut waits = false;
         for peer in self.system.peer_ids() {
@@ -169,7 +169,8 @@ impl Composition {
                 }
             }
         }
-        waits
+        let loses_run = self.lost_states.iter().any(|&(peer, lost)| self.peer_state(state, peer) == lost);
+        Marks { waits, loses_run, fails: false }
     }
 
     fn for_each_taker(
@@ -260,7 +261,7 @@ impl StateSpace for Composition {
     }
 
     fn successors(&self, state: &[u8], out: &mut Successors) -> Result<()> {
-        out.marks.waits = self.for_each_move(state, |chosen| {
+        out.marks = self.for_each_move(state, |chosen| {
             self.apply(out.push(self.label_of(chosen.transition.action), state), chosen)
         });
         Ok(())

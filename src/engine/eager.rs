@@ -107,7 +107,7 @@ impl StateSpace for Eager {
     }
 
     fn successors(&self, state: &[u8], out: &mut Successors) -> Result<()> {
-        out.marks.waits = self.composition.for_each_move(state, |chosen| {
+        out.marks = self.composition.for_each_move(state, |chosen| {
             self.apply(out.push(self.composition.label_of(chosen.transition.action), state), chosen, |_| {})
         });
         Ok(())

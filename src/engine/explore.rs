@@ -29,6 +29,9 @@ pub(crate) trait Visitor {
     /// Whether edges keep the space's own label ids. If not, they have one id for each text.
     const KEEPS_LABEL_IDS: bool = false;
 
+    /// Whether it can do with a space that lacks a run. If not, [`Marks::loses_run`] is an error.
+    const ACCEPTS_LOST_RUNS: bool = false;
+
     /// False ends the exploration.
     fn visit(&mut self, visit: Visit<'_>) -> Result<bool>;
 
@@ -69,9 +72,17 @@ pub(crate) fn explore(
 }
 
 /// Keeps nothing.
-pub(super) struct Counter;
+impl Visitor for () {
+    fn visit(&mut self, _: Visit<'_>) -> Result<bool> {
+        Ok(true)
+    }
+}
+
+struct Counter;
 
 impl Visitor for Counter {
+    const ACCEPTS_LOST_RUNS: bool = true;
+
     fn visit(&mut self, _: Visit<'_>) -> Result<bool> {
         Ok(true)
     }
@@ -147,7 +158,7 @@ impl LabelMap {
     }
 
     #[inline]
-    fn get(&mut self, space: &dyn StateSpace, id: LabelId) -> LabelId {
+    pub fn get(&mut self, space: &dyn StateSpace, id: LabelId) -> LabelId {
         if let Some(known) = self.known(id) {
             return known;
         }
@@ -194,6 +205,9 @@ impl<V: Visitor> Stages for Search<'_, V> {
         self.limits.check_memory(self.store.peak_bytes(batch.hashes.len()) + self.visitor.bytes())?;
         let mut start = 0;
         for (state, &(end, marks)) in batch.states.iter().zip(&batch.rows) {
+            if marks.loses_run && !V::ACCEPTS_LOST_RUNS {
+                return Err(Error::lost_run());
+            }
             self.edges.clear();
             for at in start..end {
                 if let Some(&hash) = batch.hashes.get(at + LOOK_AHEAD) {

@@ -5,12 +5,12 @@
 //! waits on the bound or the state was never expanded. So a graph that was cut short is still sound to use.
 //! Cost: each state, 8 bytes for each transition and 9 more for each state.
 
-use super::explore::{Visit, Visitor, explore};
+use super::explore::{LabelMap, Visit, Visitor, explore};
 use super::search::Parents;
 use super::space::StateSpace;
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::model::{Edge, LabelId, Labels, Lts, StateId};
+use crate::model::{Edge, Lts, StateId};
 use crate::support::grouped::Grouped;
 use crate::support::scc::{Components, components};
 use crate::support::slice_set::Slices;
@@ -113,15 +113,12 @@ impl Graph {
 
     /// The graph must be complete.
     pub fn to_lts(&self, space: &dyn StateSpace) -> Lts {
-        let (mut labels, mut known) = (Labels::default(), Vec::<Option<LabelId>>::new());
-        let mut edges = Grouped::default();
+        let (mut labels, mut edges) = (LabelMap::default(), Grouped::default());
         for state in self.ids() {
-            edges.push_group(self.edges(state).iter().map(|&Edge { label, target }| {
-                known.resize(known.len().max(label.index() + 1), None);
-                let intern = || labels.intern(space.label(label).as_deref());
-                Edge { label: *known[label.index()].get_or_insert_with(intern), target }
-            }));
+            edges.push_group(
+                self.edges(state).iter().map(|&e| Edge { label: labels.get(space, e.label), ..e }),
+            );
         }
-        Lts::from_parts(StateId(0), edges, labels)
+        Lts::from_parts(StateId(0), edges, labels.interned)
     }
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::explore::{Counter, Explored, explore};
+use super::explore::{Explored, explore};
 use super::space::{StateSpace, Successors};
 use crate::error::{Error, Result, Size};
 use crate::limits::Limits;
@@ -51,7 +51,7 @@ pub(crate) struct Numbered<'a> {
 
 impl<'a> Numbered<'a> {
     pub fn new(space: &'a dyn StateSpace, limits: &'a Limits) -> Result<Numbered<'a>> {
-        Ok(Numbered { space, explored: explore(space, limits, &mut Counter)?, limits })
+        Ok(Numbered { space, explored: explore(space, limits, &mut ())?, limits })
     }
 }
 

@@ -25,7 +25,7 @@ pub use program::Program;
 pub(crate) use relabel::{Relabelled, Relabelling, gate_of};
 pub(crate) use replay::{Replay, confirmed, replay};
 pub(crate) use search::{deadlock_reason, find_faults};
-pub(crate) use space::{Described, StateSpace, Successors};
+pub(crate) use space::{Described, StateSpace, Successors, step_between};
 
 use crate::error::Result;
 use crate::limits::Limits;

@@ -93,7 +93,7 @@ pub(super) struct Packing {
 }
 
 impl Packing {
-    /// Without `buffers`, only the peers' states are packed.
+    /// Without `buffers`, only the peers' states are packed, and every content is empty.
     pub fn new(system: &System, buffers: Option<(&Wiring, u32)>) -> Result<Packing> {
         let mut allocator = Allocator::default();
         let peers = system.peers().map(|peer| allocator.field(bits_for(peer.state_count() - 1)));
@@ -217,7 +217,8 @@ impl Packing {
         let positions = |codes: &mut dyn Iterator<Item = u64>| {
             codes.take_while(|&code| code != 0).map(|code| code as usize - 1).collect()
         };
-        match &self.cells[buffer.index()] {
+        let Some(cells) = self.cells.get(buffer.index()) else { return Vec::new() };
+        match cells {
             Cells::Counted { total, counts } if counts.is_empty() => vec![0; total.get(state) as usize],
             Cells::Counted { counts, .. } => counts
                 .iter()

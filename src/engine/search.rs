@@ -4,13 +4,14 @@
 //! Invariant: a state's parent is the first state that reached it, so parent chains are shortest runs.
 //! Cost: one exploration, and 4 more bytes for each state.
 
+use itertools::Itertools;
+
 use super::explore::{Visit, Visitor, explore};
 use super::replay::confirmed;
-use super::space::StateSpace;
+use super::space::{StateSpace, step_between};
 use crate::error::{Error, Result, Size};
 use crate::limits::Limits;
-use crate::model::{Ending, StateId, Step, Witness};
-use crate::support::slice_set::Slices;
+use crate::model::{Ending, StateId, Witness};
 use crate::support::text::listed;
 
 /// The breadth-first tree of an exploration.
@@ -42,6 +43,8 @@ pub(crate) struct Faults {
     pub size: Size,
     /// The limit that ended the search. The kinds not found are then undecided.
     pub cut_off: Option<Error>,
+    /// A run ends at a statement without an outcome, so what might follow it is unknown.
+    pub loses_run: bool,
 }
 
 impl Faults {
@@ -55,11 +58,15 @@ struct Finder<'a> {
     wanted: Vec<Ending>,
     parents: Parents,
     found: Vec<Witness>,
+    loses_run: bool,
 }
 
 impl Visitor for Finder<'_> {
+    const ACCEPTS_LOST_RUNS: bool = true;
+
     fn visit(&mut self, visit: Visit<'_>) -> Result<bool> {
         self.parents.record(&visit);
+        self.loses_run |= visit.marks.loses_run;
         // A failing statement is still a step that the program would take.
         let stuck = visit.edges.is_empty() && !visit.marks.fails && !self.space.is_final(visit.state);
         let kind = match (stuck, visit.marks.fails) {
@@ -69,7 +76,11 @@ impl Visitor for Finder<'_> {
         };
         if self.wanted.contains(&kind) {
             self.wanted.retain(|&wanted| wanted != kind);
-            let steps = steps_along(self.space, visit.stored, &self.parents.path_to(visit.id))?;
+            let path = self.parents.path_to(visit.id).into_iter().map(|id| visit.stored.get(id.index()));
+            let steps = path
+                .tuple_windows()
+                .map(|(from, to)| step_between(self.space, from, to, |_| true))
+                .try_collect()?;
             let mut witness = Witness {
                 steps,
                 ending: Some(kind),
@@ -92,28 +103,19 @@ impl Visitor for Finder<'_> {
 
 /// Searches until each kind in `wanted` is found, the space ends, or a limit is reached.
 pub(crate) fn find_faults(space: &dyn StateSpace, wanted: &[Ending], limits: &Limits) -> Result<Faults> {
-    let mut finder =
-        Finder { space, wanted: wanted.to_vec(), parents: Parents::default(), found: Vec::new() };
+    let mut finder = Finder {
+        space,
+        wanted: wanted.to_vec(),
+        parents: Parents::default(),
+        found: Vec::new(),
+        loses_run: false,
+    };
     let (size, cut_off) = match explore(space, limits, &mut finder) {
         Ok(explored) => (explored.size, None),
         Err(error) if error.limit().is_some() => (error.progress().unwrap_or_default(), Some(error)),
         Err(error) => return Err(error),
     };
-    Ok(Faults { found: finder.found, size, cut_off })
-}
-
-/// A step from each state of `path` to the next.
-pub(crate) fn steps_along(
-    space: &dyn StateSpace,
-    states: &Slices<u8>,
-    path: &[StateId],
-) -> Result<Vec<Step>> {
-    let step = |pair: &[StateId]| {
-        let steps = space.describe(states.get(pair[0].index()))?;
-        let step = steps.into_iter().find(|step| step.target == states.get(pair[1].index()));
-        step.map(|described| described.step).ok_or_else(|| Error::internal("a step has no description"))
-    };
-    path.windows(2).map(step).collect()
+    Ok(Faults { found: finder.found, size, cut_off, loses_run: finder.loses_run })
 }
 
 /// One sentence on the deadlock in which `witness` ends.

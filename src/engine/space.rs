@@ -1,6 +1,6 @@
 //! The seam between everything that has states and everything that searches them.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{LabelId, Lts, Snapshot, StateId, Step};
 use crate::support::slice_set::Slices;
 
@@ -55,6 +55,17 @@ pub(crate) struct Described {
     pub target: Vec<u8>,
 }
 
+/// The first step from `source` to `target` that `fits`. The caller must know that there is one.
+pub(crate) fn step_between(
+    space: &dyn StateSpace,
+    source: &[u8],
+    target: &[u8],
+    fits: impl Fn(&Step) -> bool,
+) -> Result<Step> {
+    let found = space.describe(source)?.into_iter().find(|found| found.target == target && fits(&found.step));
+    found.map(|found| found.step).ok_or_else(|| Error::internal("a step has no description"))
+}
+
 /// What `successors` noticed about the state that it expanded.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Marks {
@@ -62,7 +73,7 @@ pub(crate) struct Marks {
     pub waits: bool,
     /// A statement that can run here fails: an assertion, or an index out of range.
     pub fails: bool,
-    /// That statement has no outcome, so its run is missing from the steps.
+    /// A statement has no outcome here, so the rest of its run is missing.
     pub loses_run: bool,
 }
 

@@ -5,19 +5,10 @@ use std::fmt::Display;
 use crate::error::{Error, Result};
 use crate::io::Sink;
 use crate::model::{Buffers, Lts, System};
-use crate::support::text::listed;
 
 pub(super) fn of_bad_states(system: &System, sink: &mut Sink<'_>) {
     if !system.bad_states().is_empty() {
         sink.loses("the bad states");
-    }
-}
-
-pub(super) fn of_final_marks(system: &System, sink: &mut Sink<'_>) {
-    let marked = system.peers().filter(|peer| peer.final_marks().next().is_some());
-    let marked: Vec<&str> = marked.map(|peer| peer.name()).collect();
-    if !marked.is_empty() {
-        sink.loses(format!("the final marks of {}", listed(marked)));
     }
 }
 

@@ -3,7 +3,8 @@
 use std::io::Write;
 
 use super::{Names, WriteOptions};
-use crate::model::Lts;
+use crate::error::{Error, Result};
+use crate::model::{Lts, Semantics, System};
 use crate::support::text::{counted, listed, quoted};
 
 /// What a user should know about a file that was written.
@@ -44,6 +45,29 @@ impl Sink<'_> {
 
     pub fn note(&mut self, what: impl Into<String>) {
         push_once(&mut self.written.notes, what.into());
+    }
+
+    pub fn lose_final_marks(&mut self, system: &System) {
+        let marked = system.peers().filter(|peer| peer.final_marks().next().is_some());
+        let marked: Vec<&str> = marked.map(|peer| peer.name()).collect();
+        if !marked.is_empty() {
+            self.loses(format!("the final marks of {}", listed(marked)));
+        }
+    }
+
+    /// The composition to write in a language whose buffers have a size.
+    pub fn finite_semantics(&mut self, system: &System) -> Result<Semantics> {
+        const USUAL_BOUND: u32 = 2;
+        match self.options.finite_semantics() {
+            Some(Semantics::Bounded { bound: 0, .. }) => Err(Error::new("a bound is at least 1")),
+            Some(asked) => Ok(asked),
+            None => {
+                self.note(format!(
+                    "each buffer holds {USUAL_BOUND} messages; --bound K or --sync changes that"
+                ));
+                Ok(Semantics::Bounded { buffers: self.options.buffers_of(system), bound: USUAL_BOUND })
+            }
+        }
     }
 
     /// Tells the user which of their names had to change.

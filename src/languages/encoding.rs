@@ -11,26 +11,11 @@ use crate::error::{Error, Result};
 use crate::io::{Names, Sink, identifier};
 use crate::model::{Action, Buffers, Lts, MessageId, Semantics, System, Wiring};
 
-const DEFAULT_BOUND: u32 = 2;
 const MOST_DECLARED_GATES: usize = 20_000_000;
 
 /// The composition to write, and the system in the form that it needs.
 pub(super) fn finite_composition(system: &System, sink: &mut Sink<'_>) -> Result<(System, Semantics)> {
-    let buffers = sink.options.buffers_of(system);
-    let semantics = sink.options.finite_semantics().unwrap_or_else(|| {
-        sink.note(format!("each buffer holds {DEFAULT_BOUND} messages; --bound K or --sync changes that"));
-        Semantics::Bounded { buffers, bound: DEFAULT_BOUND }
-    });
-    if semantics.bound() == Some(0) {
-        return Err(Error::new("a bound is at least 1"));
-    }
-    Ok((system.fitted_to(buffers)?, semantics))
-}
-
-pub(super) fn lose_final_marks(system: &System, sink: &mut Sink<'_>) {
-    if system.peers().any(|peer| peer.final_marks().next().is_some()) {
-        sink.loses("the final marks");
-    }
+    Ok((system.fitted_to(sink.options.buffers_of(system))?, sink.finite_semantics(system)?))
 }
 
 /// How a language spells names.

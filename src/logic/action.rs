@@ -74,6 +74,16 @@ impl Action {
         }
     }
 
+    /// Two labels that this name fits only because case does not count, and that may well mean different things.
+    pub(super) fn confused<'a>(&self, labels: impl Iterator<Item = &'a str>) -> Option<[&'a str; 2]> {
+        let Action::Offers(pattern) = self else { return None };
+        let mut fitting = labels.filter(|label| pattern.matches(label));
+        let first = fitting.next()?;
+        fitting
+            .find(|label| pattern.spelled_in(label) != pattern.spelled_in(first))
+            .map(|other| [first, other])
+    }
+
     /// Adds the parts that name labels.
     pub(super) fn collect_names<'a>(&'a self, names: &mut Vec<&'a Action>) {
         let parts = match self {
@@ -90,6 +100,21 @@ impl Action {
 }
 
 impl OfferPattern {
+    /// How a label that fits spells each identifier of the pattern.
+    fn spelled_in<'a>(&self, label: &'a str) -> Vec<&'a str> {
+        let values = values_of(label);
+        let last = self.last.iter().flatten().rev().zip(values.iter().rev());
+        let is_identifier =
+            |offer: &Offer| matches!(offer, Offer::Constant(text) if text.starts_with(char::is_alphabetic));
+        self.first
+            .iter()
+            .zip(&values)
+            .chain(last)
+            .filter(|pair| is_identifier(pair.0))
+            .map(|pair| *pair.1)
+            .collect()
+    }
+
     fn matches(&self, label: &str) -> bool {
         let values = values_of(label);
         let fit = |offers: &[Offer], values: &[&str]| offers.iter().zip(values).all(|(o, v)| o.matches(v));

@@ -12,9 +12,10 @@ pub(crate) use action::{Action, Offer, OfferPattern, multi_action};
 pub(crate) use run::Run;
 
 use crate::engine::confirmed;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::model::{Labels, Lts, Step, Verdict, Witness};
+use crate::support::text::quoted;
 
 /// A temporal property, ready to be checked.
 #[derive(Debug, Clone)]
@@ -50,13 +51,30 @@ impl Formula {
         }
     }
 
-    /// The actions that the formula names and no label fits. A misspelt one can make it hold vacuously.
-    pub(crate) fn unmatched_actions(&self, labels: &Labels) -> Vec<String> {
+    fn named_actions(&self) -> Vec<&Action> {
         let mut named = Vec::new();
         match &self.0 {
             Logic::Modal(formula) => formula.collect_names(&mut named),
             Logic::Linear(_, atoms) => atoms.iter().for_each(|atom| atom.collect_names(&mut named)),
         }
+        named
+    }
+
+    fn refuse_confused_names(&self, labels: &Labels) -> Result<()> {
+        self.named_actions().into_iter().try_for_each(|action| match action.confused(labels.visible()) {
+            Some([one, other]) => Err(Error::new(format!(
+                "{action} fits both {} and {}, since case does not count",
+                quoted(one),
+                quoted(other)
+            ))
+            .with_hint("a label between double quotes fits only itself")),
+            None => Ok(()),
+        })
+    }
+
+    /// The actions that the formula names and no label fits. A misspelt one can make it hold vacuously.
+    pub(crate) fn unmatched_actions(&self, labels: &Labels) -> Vec<String> {
+        let named = self.named_actions();
         let unmatched = named.into_iter().filter(|action| !labels.all().any(|label| action.matches(label)));
         itertools::Itertools::unique(unmatched.map(Action::to_string)).collect()
     }
@@ -118,6 +136,7 @@ pub(crate) fn verify_with(
     limits: &Limits,
     describe: impl FnOnce(&Run) -> Result<Witness>,
 ) -> Result<Verification> {
+    formula.refuse_confused_names(lts.labels())?;
     let Evaluation { holds, run } = formula.evaluate(lts, limits)?;
     Ok(Verification {
         verdict: if holds { Verdict::Proved } else { Verdict::Refuted },

@@ -139,6 +139,8 @@ pub struct System {
     pub(super) bad_states: Vec<BadStates>,
     /// It was unfolded from a program, whose statements fail in the bad states and nowhere else.
     pub(crate) has_assertions: bool,
+    /// Those of the bad states that follow a statement without an outcome. The peer only spins there.
+    pub(crate) lost_states: Vec<(PeerId, StateId)>,
     pub(super) default_buffers: Buffers,
     /// By message: the peers that have a transition that sends it, and that receives it.
     pub(super) senders: Grouped<PeerId>,
@@ -169,6 +171,11 @@ impl System {
         let names: Vec<String> = self.message_ids().map(|message| name(&self, message)).collect();
         self.messages.iter_mut().zip(names).for_each(|(message, name)| message.name = name);
         self
+    }
+
+    /// Whether every peer has a final state.
+    pub(crate) fn can_rest(&self) -> bool {
+        self.peers().all(|peer| peer.states().any(|state| peer.is_final(state)))
     }
 
     pub(crate) fn peer_ids(&self) -> impl Iterator<Item = PeerId> + use<> {

@@ -141,6 +141,7 @@ impl SystemBuilder {
             channels: self.channels,
             bad_states: self.bad_states,
             has_assertions: false,
+            lost_states: Vec::new(),
             default_buffers,
             senders,
             receivers,

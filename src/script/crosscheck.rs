@@ -161,7 +161,7 @@ impl Plan {
         let at =
             |bound| if bound == 0 { Semantics::Synchronous } else { Semantics::Bounded { buffers, bound } };
         let place = |bound| if bound == 0 { "no buffers".to_owned() } else { format!("bound {bound}") };
-        let budget = limits.clone().max_states(limits.state_budget().unwrap_or(MOST_STATES));
+        let budget = limits.or_max_states(MOST_STATES);
         let mut examined = Vec::new();
         for bound in bounds.into_iter().sorted().dedup() {
             if let Err(error) = Value::System(system.clone(), at(bound)).state_count(&budget) {

@@ -6,7 +6,7 @@ use super::transcript::StepRecord;
 use super::value::Value;
 use crate::adapters::Relation;
 use crate::analysis::{CheckOptions, Property, check, verify_space, verify_system};
-use crate::engine::{Compiled, Relabelling, count};
+use crate::engine::{Relabelling, count};
 use crate::equivalence::{compare, included};
 use crate::error::{Error, Result};
 use crate::io::Format;
@@ -14,7 +14,6 @@ use crate::languages::parsing::Token;
 use crate::languages::promela::Promela;
 use crate::logic::{Formula, verify};
 use crate::model::{Verdict, Witness};
-use crate::support::text::quoted;
 
 pub(super) fn truth(holds: bool) -> String {
     if holds { "TRUE" } else { "FALSE" }.to_owned()
@@ -29,9 +28,7 @@ impl Query {
 
 pub(super) fn claim_of<'a>(value: &'a Value, name: &str) -> Result<(&'a Promela, usize)> {
     let model = value.promela().ok_or_else(|| Error::new("only a Promela model has claims"))?;
-    let number = model.claims().iter().position(|claim| claim.rsplit(' ').next() == Some(name));
-    let number = number.ok_or_else(|| Error::new(format!("the model has no claim {}", quoted(name))))?;
-    Ok((model, number))
+    Ok((model, model.claim_named(name)?))
 }
 
 /// A verdict, what it covers, and the run that shows it.

@@ -1,6 +1,5 @@
 //! What a behaviour stands for. It is generated only when something needs its LTS.
 
-use std::any::Any;
 use std::sync::Arc;
 
 use crate::adapters::ProgramFile;
@@ -50,7 +49,7 @@ impl Value {
 
     pub fn promela(&self) -> Option<&Promela> {
         let Value::Program(program, _) = self else { return None };
-        (&*program.0 as &dyn Any).downcast_ref()
+        Promela::of(program)
     }
 
     pub fn is_in(&self, format: Format) -> bool {

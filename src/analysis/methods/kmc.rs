@@ -14,7 +14,6 @@ use super::Method;
 use crate::analysis::case::Case;
 use crate::analysis::goals::{Bottoms, Standing};
 use crate::analysis::level::Level;
-use crate::analysis::options::USUAL_MAX_BOUND;
 use crate::analysis::{Finding, Property};
 use crate::engine::Eager;
 use crate::error::Result;
@@ -49,7 +48,7 @@ impl Method for Kmc {
             choice.iter().map(|t| is_send(t.action)).all_equal()
                 && choice.iter().map(|t| t.action).all_unique()
         });
-        let last = case.options.max_bound.unwrap_or(USUAL_MAX_BOUND);
+        let last = case.options.owed_bound();
         if !is_session && !case.wants(Property::KMc) {
             return Ok(());
         }
@@ -64,9 +63,8 @@ impl Method for Kmc {
                 return conclude(case, &level, bound, is_session);
             }
         }
-        let why =
-            format!("the bound still holds back a send or a choice at {last}; --max-bound explores further");
-        case.offer(Finding { checked_to: Some(last), ..Finding::unknown(Property::KMc, why) });
+        let why = format!("the bound still holds back a send or a choice at {last}");
+        case.offer(Finding { checked_to: Some(last), ..Finding::unknown(Property::KMc, why).at_max_bound() });
         Ok(())
     }
 }

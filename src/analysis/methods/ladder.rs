@@ -10,7 +10,6 @@ use super::stability::Stability;
 use crate::analysis::case::Case;
 use crate::analysis::goals::{self, Bottoms, Standing};
 use crate::analysis::level::Level;
-use crate::analysis::options::{HIGHEST_CHEAP_BOUND, USUAL_MAX_BOUND};
 use crate::analysis::{Finding, Property, usage};
 use crate::engine::{Eager, StateSpace};
 use crate::error::Result;
@@ -44,14 +43,12 @@ impl Method for Ladder {
     }
 
     fn run(&self, case: &mut Case<'_>, limits: &Limits) -> Result<()> {
-        let owed = case.options.max_bound.unwrap_or(USUAL_MAX_BOUND);
-        let mut climb = Climb::default();
-        let mut outcome = Ok(());
-        while outcome.is_ok() && case.wants_any(self.decides()) {
-            let is_cheap = climb.spent < CHEAP_STATES && climb.reached < HIGHEST_CHEAP_BOUND;
-            if climb.reached >= owed && !(is_cheap && case.options.max_bound.is_none()) {
-                break;
-            }
+        let (owed, highest) = (case.options.owed_bound(), case.options.highest_bound());
+        let (mut climb, mut outcome) = (Climb::default(), Ok(()));
+        while outcome.is_ok()
+            && case.wants_any(self.decides())
+            && climb.reached < if climb.spent < CHEAP_STATES { highest } else { owed }
+        {
             outcome = climb.one_level(case, limits);
         }
         let is_done = climb.reached >= owed;
@@ -93,7 +90,7 @@ impl Climb {
     /// `is_done` says that every bound owed was explored, so that no other limit is to blame.
     fn leave_open_questions(&self, case: &mut Case<'_>, is_done: bool) {
         use Property::*;
-        let (bound, remedy) = (self.reached, if is_done { "; --max-bound explores further" } else { "" });
+        let bound = self.reached;
         let asked = [Synchronizable, Stable, DeadlockFree, WellFormed, EventualReception, Progress];
         for property in case.wanted_among(&asked).into_iter().filter(|_| bound > 0) {
             let since = self.stability.since().filter(|_| property == Stable);
@@ -107,10 +104,11 @@ impl Climb {
                 None => (true, format!("it holds up to bound {bound}")),
             };
             let finding = match holds && is_done {
-                true => Finding { bound: since, ..Finding::up_to_bound(property, NAME, so_far + remedy) },
-                false => Finding::unknown(property, so_far + remedy),
+                true => Finding { bound: since, ..Finding::up_to_bound(property, NAME, so_far) },
+                false => Finding::unknown(property, so_far),
             };
-            case.offer(Finding { checked_to: Some(bound), ..finding });
+            let finding = Finding { checked_to: Some(bound), ..finding };
+            case.offer(if is_done { finding.at_max_bound() } else { finding });
         }
     }
 }

@@ -36,10 +36,15 @@ impl Method for Saturation {
             let composition = case.composition(bound)?;
             let mut gauge =
                 Gauge { fullest: vec![0; case.wiring.len()], composition: &composition, waits: false };
-            explore(&composition, limits, &mut gauge)?;
             if case.wants_any(&forbidden::PROPERTIES) {
                 let space = Eager::forcing_nothing(case.composition(bound)?);
-                forbidden::inspect(case, &Level::explore(space, limits, |visit| visit.marks.waits)?, NAME)?;
+                forbidden::inspect(
+                    case,
+                    &Level::explore(space, limits, |visit| gauge.sees_wait(visit))?,
+                    NAME,
+                )?;
+            } else {
+                explore(&composition, limits, &mut gauge)?;
             }
             if !gauge.waits {
                 let finding = bounded(case, NAME, &gauge.fullest);
@@ -50,8 +55,8 @@ impl Method for Saturation {
             }
         }
         let last = bounds(case).last().unwrap_or(0);
-        let why = format!("a buffer can hold more than {last}; --max-bound explores further");
-        case.offer(Finding::unknown(Property::Bounded, why));
+        let why = format!("a buffer can hold more than {last}");
+        case.offer(Finding::unknown(Property::Bounded, why).at_max_bound());
         Ok(())
     }
 }
@@ -87,10 +92,9 @@ struct Gauge<'a> {
     waits: bool,
 }
 
-impl Visitor for Gauge<'_> {
-    const KEEPS_LABEL_IDS: bool = true;
-
-    fn visit(&mut self, visit: Visit<'_>) -> Result<bool> {
+impl Gauge<'_> {
+    /// Records how full the sends of a state make the buffers, and returns whether one of them waits.
+    fn sees_wait(&mut self, visit: &Visit<'_>) -> bool {
         for edge in visit.edges {
             if let Action::Send(message) = self.composition.action_of(edge.label) {
                 let buffer = self.composition.wiring().buffer_of(message);
@@ -99,6 +103,14 @@ impl Visitor for Gauge<'_> {
             }
         }
         self.waits = visit.marks.waits;
-        Ok(!self.waits)
+        self.waits
+    }
+}
+
+impl Visitor for Gauge<'_> {
+    const KEEPS_LABEL_IDS: bool = true;
+
+    fn visit(&mut self, visit: Visit<'_>) -> Result<bool> {
+        Ok(!self.sees_wait(&visit))
     }
 }

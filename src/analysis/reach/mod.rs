@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::case::Case;
 use super::rules::action_text;
-use super::{CheckOptions, Finding, Property};
+use super::{CheckOptions, Finding, Property, lost_runs};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::model::{Action, Buffers, Lts, Semantics, StateId, StateNotes, System};
@@ -60,6 +60,7 @@ impl Node {
 }
 
 pub(crate) fn describe(system: &System, buffers: Buffers, options: &CheckOptions) -> Result<Description> {
+    lost_runs::refuse(system, buffers, options)?;
     let system = system.fitted_to(buffers)?;
     let asked = [Property::DeadlockFree, Property::Bounded, Property::NoDeadTransitions];
     let mut case = Case::new(&system, Semantics::Unbounded { buffers }, &asked, options);
@@ -76,7 +77,7 @@ pub(crate) fn describe(system: &System, buffers: Buffers, options: &CheckOptions
 }
 
 fn budgeted(options: &CheckOptions) -> Limits {
-    options.limits.clone().max_states(options.limits.state_budget().unwrap_or(USUAL_STATE_BUDGET))
+    options.limits.or_max_states(USUAL_STATE_BUDGET)
 }
 
 /// `edges` are a source, a rule and a target.

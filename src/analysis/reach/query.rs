@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::budgeted;
 use crate::analysis::case::Case;
 use crate::analysis::methods::coverability::{self, Marking, Product};
-use crate::analysis::{CheckOptions, Property, groups, portfolio};
+use crate::analysis::{CheckOptions, Property, groups, lost_runs, portfolio};
 use crate::error::{Error, Result};
 use crate::model::{
     BadStates, BufferId, Buffers, ContentPattern, Semantics, System, Verdict, Wiring, Witness,
@@ -48,6 +48,7 @@ impl Query {
     }
 
     pub fn answer(&self, system: &System, buffers: Buffers, options: &CheckOptions) -> Result<Answer> {
+        lost_runs::refuse(system, buffers, options)?;
         let system = system.fitted_to(buffers)?;
         let wiring = Wiring::new(&system, buffers);
         let mut wanted = BadStates { peers: Vec::new(), contents: None };

@@ -34,13 +34,13 @@ impl Oracle {
         while let Some(state) = queue.pop_front().filter(|_| graph.len() < most) {
             graph.entry(state).or_insert_with_key(|state: &State| {
                 let mut steps = Vec::new();
-                let waits = composition.for_each_move(state, |chosen| {
+                let marks = composition.for_each_move(state, |chosen| {
                     let mut target = state.clone();
                     composition.apply(&mut target, chosen);
                     queue.push_back(target.clone());
                     steps.push((chosen, target));
                 });
-                (steps, waits)
+                (steps, marks.waits)
             });
         }
         Oracle { composition, graph }

@@ -17,7 +17,6 @@ use crate::cli::context::Context;
 use crate::cli::report::junit::{self, Case};
 use crate::cli::report::style::table;
 use crate::cli::report::{Report, Status};
-use crate::engine::Model;
 use crate::error::{Error, Result};
 use crate::formats::peers::peers_in;
 use crate::io::{Format, ReadOptions, Source, write_file};
@@ -135,7 +134,7 @@ fn rows_of(path: &Path, arguments: &Arguments, context: &Context) -> Vec<Row> {
             return Ok(rows.collect());
         }
         let model = read.load_model(&paths, false, &context)?;
-        let semantics = if let Model::System(system) = &model { Some(semantics.of(system)) } else { None };
+        let semantics = semantics.of_model(&model);
         let options = CheckOptions { semantics, limits: context.limits.clone(), ..CheckOptions::default() };
         let findings =
             check(&model, &arguments.properties.iter().copied().fold(options, CheckOptions::property))?;

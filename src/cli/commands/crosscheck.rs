@@ -116,8 +116,7 @@ impl Job<'_> {
     fn load(&self, paths: &[PathBuf], context: &Context) -> Result<(Model, ProgramFile, Option<Semantics>)> {
         let loaded = self.read.load(paths, context)?;
         let model = self.read.converted(loaded.model, self.semantics.is_given(), context)?;
-        let semantics =
-            if let Model::System(system) = &model { Some(self.semantics.of(system)) } else { None };
+        let semantics = self.semantics.of_model(&model);
         Ok((model, ProgramFile::new(&paths[0], loaded.format, &self.read.options(context)), semantics))
     }
 

@@ -1,6 +1,5 @@
 //! `cfsmkit verify`.
 
-use std::any::Any;
 use std::path::PathBuf;
 
 use itertools::Itertools;
@@ -8,7 +7,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::analysis::{CheckOptions, Judgement, verify_space, verify_system};
-use crate::cli::arguments::{InputArgs, one_of};
+use crate::cli::arguments::{ClimbArgs, InputArgs, one_of};
 use crate::cli::context::Context;
 use crate::cli::report::style::{painted_verdict, table};
 use crate::cli::report::{Report, Status, witness_text};
@@ -19,7 +18,7 @@ use crate::languages::formulas::Notation;
 use crate::languages::promela::Promela;
 use crate::logic::{Formula, verify};
 use crate::model::{Buffers, Semantics, Verdict, Witness};
-use crate::support::text::{counted, listed, printable, quoted};
+use crate::support::text::{counted, printable};
 
 /// Check a temporal formula, or a Promela model's own ltl blocks and never claims
 #[derive(clap::Args)]
@@ -45,15 +44,8 @@ pub(in crate::cli) struct Arguments {
     /// How the formula is written [default: from its extension, else its content]
     #[arg(long, value_name = "NAME", value_parser = one_of::<Notation>(), conflicts_with_all = ["ltl", "claim"])]
     notation: Option<Notation>,
-    /// The largest bound to explore [default: 10, and more while that is cheap]
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..), conflicts_with_all = ["bound", "sync"])]
-    max_bound: Option<u32>,
-    /// Lift the capacities that a program gives its channels
-    #[arg(long, conflicts_with_all = ["bound", "sync"])]
-    unbounded: bool,
-    /// Exit with 0 if the formula holds up to the bound explored
-    #[arg(long)]
-    accept_bounded: bool,
+    #[command(flatten)]
+    climb: ClimbArgs,
     #[command(flatten)]
     subject: SubjectArgs,
 }
@@ -77,7 +69,7 @@ pub(super) struct Verified {
     #[serde(skip)]
     heading: Option<String>,
     #[serde(skip)]
-    accepts_bounded: bool,
+    status: Status,
 }
 
 #[derive(Clone, Serialize, JsonSchema)]
@@ -108,7 +100,7 @@ impl Arguments {
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verified> {
     let (formula, given) = (arguments.formula()?, &arguments.subject);
     let relabelling = given.relabel.relabelling()?;
-    let as_system = arguments.unbounded || arguments.max_bound.is_some() || given.semantics.is_given();
+    let as_system = arguments.climb.lifts_capacities() || given.semantics.is_given();
     let Some(formula) = formula else {
         if as_system || !relabelling.is_empty() {
             return Err(
@@ -139,6 +131,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verified> 
         context.warn(&format!("no step of the model matches {action}"));
     }
     Ok(Verified {
+        status: arguments.climb.status_of(verification.verdict()),
         answer: Answer {
             property: "formula".to_owned(),
             verdict: verification.verdict(),
@@ -152,7 +145,6 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verified> 
         unmatched: verification.unmatched,
         results: Vec::new(),
         heading,
-        accepts_bounded: arguments.accept_bounded,
     })
 }
 
@@ -166,7 +158,7 @@ fn judge(
     let limits = &context.limits;
     match &subject.model {
         Model::System(system) => {
-            let (semantics, max_bound) = (subject.semantics, arguments.max_bound);
+            let (semantics, max_bound) = (subject.semantics, arguments.climb.max_bound);
             let options =
                 CheckOptions { semantics, max_bound, limits: limits.clone(), ..CheckOptions::default() };
             verify_system(system, relabelling, formula, &options)
@@ -186,17 +178,12 @@ fn no_formula() -> Error {
 
 fn own_claims(model: &Model, wanted: &[String], context: &Context) -> Result<Verified> {
     let Model::Program(program) = model else { return Err(no_formula()) };
-    let promela = (&*program.0 as &dyn Any).downcast_ref::<Promela>().ok_or_else(no_formula)?;
+    let promela = Promela::of(program).ok_or_else(no_formula)?;
     let claims = program.0.claims();
-    let is_named = |claim: &str, name: &str| claim == name || claim.split(' ').next_back() == Some(name);
-    if let Some(name) = wanted.iter().find(|name| !claims.iter().any(|claim| is_named(claim, name))) {
-        let known = if claims.is_empty() { "none".to_owned() } else { listed(&claims) };
-        return Err(Error::new(format!("the model has no claim {}", quoted(name)))
-            .with_hint(format!("it has {known}")));
-    }
+    let wanted: Vec<usize> = wanted.iter().map(|name| promela.claim_named(name)).try_collect()?;
     let mut results = Vec::new();
     for (number, claim) in claims.iter().enumerate() {
-        if wanted.is_empty() || wanted.iter().any(|name| is_named(claim, name)) {
+        if wanted.is_empty() || wanted.contains(&number) {
             let (verdict, summary, witness) = match promela.verify_claim(number, &context.limits) {
                 Ok(found) => (found.verdict, found.summary, found.witness),
                 Err(error) if error.limit().is_some() => (Verdict::Unknown, error.message().to_owned(), None),
@@ -209,7 +196,16 @@ fn own_claims(model: &Model, wanted: &[String], context: &Context) -> Result<Ver
     let answer =
         worst.ok_or_else(|| no_formula().with_hint("the model has no ltl block and no never claim"))?.clone();
     let (buffers, bound, checked_to, unmatched, heading) = Default::default();
-    Ok(Verified { answer, buffers, bound, checked_to, unmatched, results, heading, accepts_bounded: false })
+    Ok(Verified {
+        status: answer.verdict.into(),
+        answer,
+        buffers,
+        bound,
+        checked_to,
+        unmatched,
+        results,
+        heading,
+    })
 }
 
 impl Report for Verified {
@@ -231,9 +227,6 @@ impl Report for Verified {
     }
 
     fn status(&self) -> Status {
-        match self.answer.verdict {
-            Verdict::UpToBound if self.accepts_bounded => Status::Done,
-            verdict => verdict.into(),
-        }
+        self.status
     }
 }

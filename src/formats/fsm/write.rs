@@ -13,7 +13,7 @@ use crate::model::{Action, Buffers, MessageId, PeerId, System};
 
 pub(super) fn write(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     losses::of_buffers(system, Buffers::P2p, sink);
-    losses::of_final_marks(system, sink);
+    sink.lose_final_marks(system);
     let system = &super::with_partners(system, sink)?;
     // ChorGram names its machines, and KMC refuses a name.
     let names_machines = sink.extension == "fsa";

@@ -5,7 +5,6 @@ use std::io::Write as _;
 
 use super::{channel_key, pattern, state_key};
 use crate::error::Result;
-use crate::formats::losses;
 use crate::io::{Names, Sink, identifier};
 use crate::model::{Action, BadStates, Buffers, Peer, StateId, System, Wiring};
 
@@ -43,7 +42,7 @@ pub(super) fn write(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     if buffers == Buffers::Bag {
         sink.loses("the bags, which become mailboxes");
     }
-    losses::of_final_marks(system, sink);
+    sink.lose_final_marks(system);
     let wiring = Wiring::new(system, buffers);
     let mut writer = Writer::new(system, &wiring);
 

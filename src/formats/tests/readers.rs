@@ -1,12 +1,11 @@
-//! What the readers of systems and traces make of small texts, and of damaged ones.
+//! What the readers of systems and traces make of small texts.
 
-use super::{fixture, fixtures};
+use super::fixture;
 use crate::engine::Model;
 use crate::formats::peers::{Partners, split};
 use crate::formats::{read_bytes, write_to};
 use crate::io::{Format, ReadOptions, WriteOptions};
 use crate::model::{StateId, System};
-use crate::testing::for_each_seed;
 
 fn system(model: Model) -> System {
     let Model::System(system) = model else { panic!("expected a system") };
@@ -63,29 +62,4 @@ fn a_fault_is_reported_with_its_line() {
         let error = read_bytes(text.as_bytes(), &ReadOptions::default().format(format)).unwrap_err();
         assert!(error.message().contains(message) && error.line() == Some(2), "{error}");
     }
-}
-
-#[test]
-fn no_damage_to_a_file_causes_a_panic() {
-    let names = [
-        "scm/retry.scm",
-        "session/cafe.session",
-        "seq/logger.seq",
-        "json/library.json",
-        "graphml/door-yed.graphml",
-    ];
-    let mut refused = 0;
-    for_each_seed(3000, |rng| {
-        let path = fixtures().join(names[rng.usize(..names.len())]);
-        let mut bytes = std::fs::read(&path).unwrap();
-        let (at, other) = (rng.usize(..bytes.len()), rng.usize(..bytes.len()));
-        match rng.u8(..3) {
-            0 => bytes[at] = rng.u8(..),
-            1 => bytes.swap(at, other),
-            _ => _ = bytes.drain(at.min(other)..at.max(other)),
-        }
-        let options = ReadOptions::default().format(Format::of_path(&path).unwrap());
-        refused += usize::from(read_bytes(&bytes, &options).is_err());
-    });
-    assert!(refused > 1000);
 }

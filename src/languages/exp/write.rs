@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::error::{Error, Result};
 use crate::io::{Names, Sink, identifier};
-use crate::languages::encoding::{finite_composition, lose_final_marks};
+use crate::languages::encoding::finite_composition;
 use crate::model::{Action, BufferId, Lts, MessageId, Peer, System, Wiring};
 use crate::support::text::quoted;
 
@@ -59,7 +59,7 @@ pub(super) fn write_system(system: &System, sink: &mut Sink<'_>) -> Result<()> {
             meetings.extend(pairs.map(|(from, to)| ([(from.index(), send), (to.index(), receive)], label)));
         }
     }
-    lose_final_marks(&system, sink);
+    sink.lose_final_marks(&system);
 
     let vector = |(parts, result): &([(usize, &str); 2], &str)| {
         let place =

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::encoding::{
     Automaton, Buffer, Encoding, Rendezvous, Spelling, Step, cadp_identifier, composed_instead,
-    finite_composition, lose_final_marks, wrapped,
+    finite_composition, wrapped,
 };
 use crate::error::Result;
 use crate::io::{Codec, Sink};
@@ -43,7 +43,7 @@ fn write_lts(lts: &Lts, sink: &mut Sink<'_>) -> Result<()> {
 
 fn write_system(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     let (system, semantics) = finite_composition(system, sink)?;
-    lose_final_marks(&system, sink);
+    sink.lose_final_marks(&system);
     let encoding = Encoding::of_system(&system, semantics, SPELLING);
     let behaviour = match semantics {
         Semantics::Synchronous => match encoding.rendezvous(&system) {

@@ -4,9 +4,7 @@ use std::io::Write as _;
 
 use itertools::Itertools;
 
-use super::encoding::{
-    Automaton, Buffer, Encoding, Spelling, Step, finite_composition, lose_final_marks, wrapped,
-};
+use super::encoding::{Automaton, Buffer, Encoding, Spelling, Step, finite_composition, wrapped};
 use crate::error::Result;
 use crate::io::{Codec, Names, Sink, identifier};
 use crate::model::{Action, Lts, Peer, System};
@@ -123,7 +121,7 @@ fn write_system(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     )?;
     writeln!(sink, "     comm({{{}}},", communications.join(",\n           "))?;
     writeln!(sink, "          {})){closing};", peers.chain(buffers).format("\n       || "))?;
-    lose_final_marks(&system, sink);
+    sink.lose_final_marks(&system);
     write_legend(&encoding, sink)
 }
 

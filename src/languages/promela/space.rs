@@ -1,5 +1,6 @@
 //! A compiled model as a [`StateSpace`].
 
+use std::any::Any;
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use super::machine::{Fault, Kind, Move};
 use super::steps::{Observer, Scratch, steps};
 use super::syntax::{Model, Role};
 use super::unfold;
-use crate::engine::{Compiled, Described, StateSpace, Successors};
+use crate::engine::{Compiled, Described, Program, StateSpace, Successors};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::model::{LabelId, Snapshot, Step, System};
@@ -28,6 +29,11 @@ pub(crate) struct Promela {
 }
 
 impl Promela {
+    /// `None` for a program in another language.
+    pub fn of(program: &Program) -> Option<&Promela> {
+        (&*program.0 as &dyn Any).downcast_ref()
+    }
+
     pub(super) fn new(syntax: impl Into<Arc<Model>>, code: Code) -> Result<Promela> {
         Ok(Promela { initial: code.initial_state()?, labels: Labels::new(), syntax: syntax.into(), code })
     }
@@ -71,6 +77,8 @@ pub(crate) struct Census {
 
 #[cfg(feature = "cli")]
 impl crate::engine::Visitor for Census {
+    const ACCEPTS_LOST_RUNS: bool = true;
+
     fn visit(&mut self, visit: crate::engine::Visit<'_>) -> Result<bool> {
         self.states += u64::from(visit.state[super::code::EXCLUSIVE] == 0);
         self.most_bytes = self.most_bytes.max(visit.state.len());

@@ -13,17 +13,8 @@ use crate::error::{Error, Result};
 use crate::io::{Names, Sink, identifier};
 use crate::model::{Action, BufferId, Buffers, MessageId, Peer, Route, Semantics, StateId, System, Wiring};
 
-const DEFAULT_BOUND: u32 = 2;
-
 pub(super) fn write(system: &System, sink: &mut Sink<'_>) -> Result<()> {
-    let semantics = match sink.options.semantics {
-        Some(finite @ (Semantics::Synchronous | Semantics::Bounded { .. })) => finite,
-        other => {
-            sink.note(format!("Promela's channels are bounded, so each holds {DEFAULT_BOUND} messages; --bound K changes that"));
-            let buffers = other.and_then(Semantics::buffers).unwrap_or(system.default_buffers());
-            Semantics::Bounded { buffers, bound: DEFAULT_BOUND }
-        }
-    };
+    let semantics = sink.finite_semantics(system)?;
     let without_buffers =
         if system.default_buffers() == Buffers::Declared { Buffers::Declared } else { Buffers::P2p };
     let buffers = semantics.buffers().unwrap_or(without_buffers);

@@ -8,13 +8,13 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::analysis::{CheckOptions, Finding, Property, Search, Strategy, check, check_space};
-use crate::cli::arguments::{InputArgs, one_of};
+use crate::cli::arguments::{ClimbArgs, InputArgs, one_of};
 use crate::cli::context::Context;
 use crate::cli::report::{Report, Status, finding_details, findings_table, write_html_report};
 use crate::cli::subject::SubjectArgs;
 use crate::engine::Model;
 use crate::error::Result;
-use crate::model::{Buffers, Semantics, Verdict};
+use crate::model::{Buffers, Semantics};
 use crate::support::text::listed;
 
 /// Check properties of a model, for every buffer size unless one is given
@@ -26,15 +26,6 @@ pub(in crate::cli) struct Arguments {
     /// A property to check; give it again, or a list with commas, for several
     #[arg(short, long = "property", value_name = "PROPERTY", value_delimiter = ',', value_parser = one_of::<Property>())]
     properties: Vec<Property>,
-    /// The largest bound to explore [default: 10, and more while that is cheap]
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..), conflicts_with_all = ["bound", "sync"])]
-    max_bound: Option<u32>,
-    /// Lift the capacities that a program gives its channels
-    #[arg(long, conflicts_with_all = ["bound", "sync"])]
-    unbounded: bool,
-    /// Exit with 0 where a property holds up to the bound explored
-    #[arg(long)]
-    accept_bounded: bool,
     /// For stable: also run this search strategy of Salaün and Ye, from 1 to 5
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=5))]
     strategy: Option<u8>,
@@ -47,6 +38,8 @@ pub(in crate::cli) struct Arguments {
     /// Also write a page on which each witness can be stepped through
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    #[command(flatten)]
+    climb: ClimbArgs,
     #[command(flatten)]
     subject: SubjectArgs,
 }
@@ -62,14 +55,14 @@ pub(super) struct Checked {
     #[serde(skip)]
     heading: Option<String>,
     #[serde(skip)]
-    accepts_bounded: bool,
+    status: Status,
 }
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
     let Arguments { input, subject: given, .. } = arguments;
     let relabelling = given.relabel.relabelling()?;
     arguments.witness_out.as_deref().map(witness_file::format_of).transpose()?;
-    let as_system = arguments.unbounded || arguments.max_bound.is_some() || given.semantics.is_given();
+    let as_system = arguments.climb.lifts_capacities() || given.semantics.is_given();
     let model = given.read.load_model(&input.paths, false, context)?;
     let unchecked = if let Model::Program(program) = &model { program.0.claims() } else { Vec::new() };
     let model = if as_system && !given.semantics.is_given() && arguments.properties == [Property::Bounded] {
@@ -82,7 +75,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
     let options = CheckOptions {
         semantics: subject.semantics,
         limits: context.limits.clone(),
-        max_bound: arguments.max_bound,
+        max_bound: arguments.climb.max_bound,
         search: arguments.search,
         strategy: arguments.strategy.map(Strategy),
         ..CheckOptions::default()
@@ -101,11 +94,15 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
         write_html_report(path, &input.paths, &subject, &results, context)?;
     }
     Ok(Checked {
+        status: results
+            .iter()
+            .map(|found| arguments.climb.status_of(found.verdict))
+            .max()
+            .unwrap_or(Status::Done),
         buffers: subject.semantics.and_then(Semantics::buffers),
         results,
         unchecked,
         heading: subject.heading(),
-        accepts_bounded: arguments.accept_bounded,
     })
 }
 
@@ -123,8 +120,6 @@ impl Report for Checked {
     }
 
     fn status(&self) -> Status {
-        let verdicts = self.results.iter().map(Finding::verdict);
-        let counted = verdicts.filter(|&verdict| !(self.accepts_bounded && verdict == Verdict::UpToBound));
-        counted.map(Status::from).max().unwrap_or(Status::Done)
+        self.status
     }
 }

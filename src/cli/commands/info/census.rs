@@ -87,6 +87,8 @@ impl<'a> Tally<'a> {
 }
 
 impl Visitor for Tally<'_> {
+    const ACCEPTS_LOST_RUNS: bool = true;
+
     fn visit(&mut self, visit: Visit<'_>) -> Result<bool> {
         self.count(visit.edges);
         self.inspect_reachable(visit.state, visit.edges);

@@ -15,14 +15,14 @@ use super::Promela;
 use super::code::EXCLUSIVE;
 use super::machine::Fault;
 use super::syntax::Role;
-use crate::engine::{Graph, StateSpace, Successors, confirmed};
+use crate::engine::{Compiled, Graph, StateSpace, Successors, confirmed, step_between};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::logic::Run;
 use crate::logic::linear::{Standing, find_violation};
 use crate::model::{Edge, LabelId, StateId, Verdict, Witness};
 use crate::support::slice_set::SliceSet;
-use crate::support::text::counted;
+use crate::support::text::{counted, listed, quoted};
 
 /// The answer for one claim.
 pub(crate) struct Checked {
@@ -90,12 +90,7 @@ impl Product<'_> {
         });
         let run = Run::new(StateId(0), stem, cycle, reason);
         let witness = run.witness(|source, edge| {
-            let step = self
-                .model
-                .describe(states.get(source.0))?
-                .into_iter()
-                .find(|s| s.target == states.get(edge.target.0));
-            Ok(vec![step.ok_or_else(|| Error::internal("a step has no description"))?.step])
+            Ok(vec![step_between(self.model, states.get(source.0), states.get(edge.target.0), |_| true)?])
         })?;
         confirmed(self.model, Witness { end: self.model.snapshot(states.get(run.end().0)), ..witness })
     }
@@ -112,9 +107,7 @@ impl StateSpace for Product<'_> {
         SCRATCH.with_borrow_mut(|(steps, joined)| {
             steps.clear();
             self.model.successors(model, steps)?;
-            if steps.marks.loses_run {
-                return Err(Error::lost_run());
-            }
+            out.marks.loses_run = steps.marks.loses_run;
             if steps.marks.fails {
                 self.meets_failure.store(true, Ordering::Relaxed);
             }
@@ -154,7 +147,19 @@ impl StateSpace for Product<'_> {
 }
 
 impl Promela {
-    /// Checks the claim that has this position in [`crate::engine::Compiled::claims`].
+    /// The position in [`Compiled::claims`] of the claim `name`, with or without its keyword.
+    pub fn claim_named(&self, name: &str) -> Result<usize> {
+        let claims = self.claims();
+        claims.iter().position(|claim| claim == name || claim.rsplit(' ').next() == Some(name)).ok_or_else(
+            || {
+                let known = if claims.is_empty() { "none".to_owned() } else { listed(&claims) };
+                Error::new(format!("the model has no claim {}", quoted(name)))
+                    .with_hint(format!("it has {known}"))
+            },
+        )
+    }
+
+    /// Checks the claim that has this position in [`Compiled::claims`].
     pub fn verify_claim(&self, number: usize, limits: &Limits) -> Result<Checked> {
         let unknown =
             |why: &str| Ok(Checked { verdict: Verdict::Unknown, summary: why.to_owned(), witness: None });

@@ -8,7 +8,9 @@ use super::refusal;
 use crate::error::Result;
 use crate::io::{Names, identifier};
 use crate::languages::promela::code::Code;
-use crate::model::{Action, BadStates, Buffers, Channel, ChannelId, Route, System, SystemBuilder};
+use crate::model::{
+    Action, BadStates, Buffers, Channel, ChannelId, PeerId, Route, StateId, System, SystemBuilder,
+};
 use crate::support::scc::components;
 
 pub(super) fn system(code: &Code, unfolded: &Unfolded) -> Result<System> {
@@ -18,23 +20,25 @@ pub(super) fn system(code: &Code, unfolded: &Unfolded) -> Result<System> {
     for name in unfolded.channels.iter().map(|name| code.legend.original(name)).chain(spare) {
         builder.add_channel(Channel { name: name.to_owned(), lossy: false });
     }
+    let mut lost_states = Vec::new();
     for automaton in &unfolded.peers {
         if unfolded.peers.len() > 1 {
             refuse_atomic_loop(code, automaton)?;
         }
-        add_peer(code, unfolded, automaton, &mut builder)?;
+        lost_states.extend(add_peer(code, unfolded, automaton, &mut builder)?);
     }
     let mut system = builder.finish(Buffers::Declared)?;
-    system.has_assertions = true;
+    (system.has_assertions, system.lost_states) = (true, lost_states);
     Ok(system)
 }
 
+/// Returns the state that follows a statement without an outcome, if the peer has one.
 fn add_peer(
     code: &Code,
     unfolded: &Unfolded,
     automaton: &Automaton,
     builder: &mut SystemBuilder,
-) -> Result<()> {
+) -> Result<Option<(PeerId, StateId)>> {
     let peer = builder.add_peer(&match automaton.cast {
         Cast::Process(frame) => code.process_name(automaton.states.get(0), frame),
         Cast::Everyone => "model".to_owned(),
@@ -95,7 +99,8 @@ fn add_peer(
     if !failing.is_empty() {
         builder.add_bad_states(BadStates { peers: vec![(peer, failing)], contents: None });
     }
-    Ok(())
+    let lost = queue.iter().find(|&&(state, _)| automaton.states.get(state as u32).is_empty());
+    Ok(lost.map(|&(_, state)| (peer, state)))
 }
 
 /// By state, where its internal steps lead for as long as it has no other choice.

@@ -26,10 +26,6 @@ const USUAL_MOST_STATES: u64 = 500_000;
 /// How many more messages than it declares a channel gets room for, in one search after another.
 const EXTRA_ROOM: [usize; 2] = [2, 12];
 
-fn bounded(limits: &Limits) -> Limits {
-    limits.clone().max_states(limits.state_budget().unwrap_or(USUAL_MOST_STATES))
-}
-
 /// A system whose buffers get exactly as full as the model's channels would, by the first way that works.
 pub(super) fn for_buffers(syntax: &Model, code: &Code, initial: &[u8], limits: &Limits) -> Result<System> {
     if let Ok(peers) = into_peers(code, initial, limits) {
@@ -38,7 +34,8 @@ pub(super) fn for_buffers(syntax: &Model, code: &Code, initial: &[u8], limits: &
     for extra in EXTRA_ROOM {
         let room = Room { buffered: extra, rendezvous: if Lifting::new(code).lifts(0) { extra } else { 0 } };
         let roomy = compile(syntax, code.sources.clone(), room);
-        match roomy.and_then(|(roomy, _)| saturation::peaks(&roomy, &bounded(limits))) {
+        match roomy.and_then(|(roomy, _)| saturation::peaks(&roomy, &limits.or_max_states(USUAL_MOST_STATES)))
+        {
             Ok(Some(system)) => return Ok(system),
             Ok(None) => {}
             Err(_) => break,
@@ -53,7 +50,10 @@ pub(super) fn into_peers(code: &Code, initial: &[u8], limits: &Limits) -> Result
     let started = start_up::run(code, initial)?;
     independence::check(code, &started)?;
     let cast = code.frames(&started.state).map(Cast::Process).collect();
-    assemble::system(code, &explore::unfold(code, &started.state, cast, &bounded(limits))?)
+    assemble::system(
+        code,
+        &explore::unfold(code, &started.state, cast, &limits.or_max_states(USUAL_MOST_STATES))?,
+    )
 }
 
 /// All processes and variables as one peer. Its buffers fill exactly as the model's channels would.
@@ -69,7 +69,10 @@ fn into_one_peer(code: &Code, initial: &[u8], limits: &Limits) -> Result<System>
             refuse_sight(code, origin, |footprint| footprint.sees_channels)?;
         }
     }
-    assemble::system(code, &explore::unfold(code, initial, vec![Cast::Everyone], &bounded(limits))?)
+    assemble::system(
+        code,
+        &explore::unfold(code, initial, vec![Cast::Everyone], &limits.or_max_states(USUAL_MOST_STATES))?,
+    )
 }
 
 fn refusal(code: &Code, at: Position, why: impl std::fmt::Display) -> Error {

@@ -6,7 +6,7 @@
 
 use foldhash::HashMap;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::languages::promela::code::Code;
 use crate::languages::promela::labels::Labels;
 use crate::languages::promela::machine::{Fault, Kind, Move, Port};
@@ -22,6 +22,7 @@ struct Gauge<'a> {
     entries: HashMap<(u8, Option<(u8, usize)>), usize>,
     peaks: Vec<(String, usize)>,
     is_full: bool,
+    loses_run: bool,
 }
 
 impl Gauge<'_> {
@@ -49,13 +50,15 @@ impl Observer for Gauge<'_> {
         self.states.insert(target);
     }
 
-    fn failure(&mut self, (): (), _: Option<Fault>) {}
+    fn failure(&mut self, (): (), fault: Option<Fault>) {
+        self.loses_run |= fault.is_some();
+    }
 }
 
 /// One peer that fills each buffer to the most that its channel holds. `None` if a channel gets full.
 pub(super) fn peaks(code: &Code, limits: &Limits) -> Result<Option<System>> {
-    let (states, entries, peaks, is_full) = Default::default();
-    let mut gauge = Gauge { code, states, entries, peaks, is_full };
+    let (states, entries, peaks, is_full, loses_run) = Default::default();
+    let mut gauge = Gauge { code, states, entries, peaks, is_full, loses_run };
     let (labels, mut scratch, mut state) = (Labels::new(), Scratch::default(), code.initial_state()?);
     gauge.states.insert(&state);
     code.ports(&state)
@@ -65,6 +68,9 @@ pub(super) fn peaks(code: &Code, limits: &Limits) -> Result<Option<System>> {
     while done < gauge.states.len() && !gauge.is_full {
         gauge.states.get(done as u32).clone_into(&mut state);
         steps(code, &labels, &state, &mut scratch, &mut gauge)?;
+        if gauge.loses_run {
+            return Err(Error::lost_run());
+        }
         limits.check_states(gauge.states.len())?;
         limits.check_memory(gauge.states.peak_bytes(0))?;
         limits.check_time()?;
