@@ -8,7 +8,7 @@ use cfsmkit::{CheckOptions, Formula, Limits, Lts, Model, ReadOptions};
 
 static READER: LazyLock<String> = LazyLock::new(|| std::env::var("CFSMKIT_FUZZ").expect("set CFSMKIT_FUZZ"));
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = use_input(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| drop(use_input(bytes)));
 
 fn use_input(bytes: &[u8]) -> cfsmkit::Result<()> {
     let limits = Limits::default().max_states(30).timeout(Duration::from_secs(1));

@@ -70,3 +70,23 @@ fn the_scripts_for_cadp_give_our_answers_on_our_own_engine() {
     assert!(run("run cadp.svl").expect(0).stdout.contains("PASS"));
     run("run crosscheck.svl --dry-run").expect(0);
 }
+
+#[test]
+fn emit_replaces_only_what_an_earlier_one_wrote() {
+    let scratch = Scratch::new();
+    let run = |words| Run::of(command(words, &[]).current_dir(scratch.root()).env("PATH", ""));
+    let stop = "des (0, 0, 1)\n";
+    scratch.file("loop.aut", "des (0, 1, 1)\n(0, a, 0)\n");
+    let kept = scratch.file("first.aut", stop);
+    run("crosscheck loop.aut loop.aut -e strong --with mcrl2 --emit .").expect(2);
+    scratch.file("crosscheck.svl", "");
+    run("crosscheck loop.aut first.aut -e strong --with mcrl2 --emit .").expect(2);
+    assert_eq!(std::fs::read_to_string(kept).unwrap(), stop);
+
+    scratch.file("m.pml", "#include \"n.h\"\ninit { assert(N) }");
+    for header in ["#define N 1\n", "#define N 0\n"] {
+        scratch.file("n.h", header);
+        run("crosscheck m.pml --with spin --emit out").expect(0);
+        assert_eq!(std::fs::read_to_string(scratch.path("out/n.h")).unwrap(), header);
+    }
+}

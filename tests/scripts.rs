@@ -99,11 +99,67 @@ fn a_fault_is_named_with_its_line() {
         ("\"a.aut\" = \"real.bcg\"", "bcg_io"),
         ("claim \"none\" with spin of \"$F/promela/relay.pml\"", "no claim"),
         ("deadlock of stop; expected TRUE", "property"),
+        ("assertions of hide A in \"$F/promela/relay.pml\"", "only a program has assertions"),
+        ("\"a.exp\" = composition of \"$F/peers/logger\"", "no finite LTS"),
+        ("deadlock of cut \"${X%y}\" in stop", "only a shell can expand ${"),
+        ("stop |= [ \"`echo a`\" ] false;", "only a shell can expand `"),
         ("stop |= < true > ;", "expected"),
     ] {
         let error = run(&scratch, &format!("\n{script}"), "--json").expect(2).json()["error"].clone();
         assert!(error["line"] == 2 && error["message"].as_str().unwrap().contains(message), "{error}");
     }
+}
+
+#[test]
+fn variables_choose_the_equivalence_and_a_parameter_outlasts_an_inner_check() {
+    let scratch = Scratch::new();
+    let script = r#"% DEFAULT_COMPARISON_RELATION=trace DEFAULT_REDUCTION_RELATION="weak trace"
+        property Inner (M) is deadlock of stop; expected "$M" end property
+        property Outer (M) is check Inner (TRUE); livelock of stop; expected "$M" end property
+        check Outer (FALSE)
+        comparison "$F/aut/early-choice.aut" == "$F/aut/late-choice.aut";
+        states of reduction of hide all but in "$F/exp/cell.aut";
+    "#;
+    assert_eq!(results(&run(&scratch, script, "--json").expect(0)), ["TRUE", "1"]);
+    assert_eq!(
+        results(&run(&scratch, &format!("% true\n{script}"), "--json --allow-shell").expect(0)),
+        ["TRUE", "1"]
+    );
+    run(&scratch, "% DEFAULT_REDUCTION_RELATION=sharp\nstates of reduction of stop", "").expect(2);
+}
+
+#[test]
+fn nothing_that_a_script_leaves_or_passes_over_misleads() {
+    let scratch = Scratch::new();
+    let script = r#""d.seq" = deadlock of stop; "d.seq" = deadlock of "$F/exp/cell.aut";
+        "t.aut" = total rename "PUT.*" -> "tau", PUTS -> X in prio GOT > PUT in "$F/exp/cell.aut""#;
+    let warnings = run(&scratch, script, "").expect(0).stderr;
+    for warning in ["\"PUTS\" matches no label", "\"GOT\" matches no label", "--internal i"] {
+        assert!(warnings.contains(warning), "{warnings}");
+    }
+    assert!(!scratch.path("d.seq").exists());
+}
+
+#[test]
+fn spin_is_asked_again_about_a_file_that_was_written_again() {
+    if common::has_tool("spin") {
+        let script = r#""m.pml" = "$F/exp/cell.aut"; deadlock with spin of "m.pml"; "m.pml" = stop; deadlock with spin of "m.pml""#;
+        assert_eq!(results(&run(&Scratch::new(), script, "--json").expect(0)), ["FALSE", "TRUE"]);
+    }
+}
+
+#[test]
+fn a_batch_takes_each_model_as_check_does() {
+    let scratch = Scratch::new();
+    scratch
+        .file("far/p.pml", "chan c = [2] of { bit }; active proctype P() { c!0; c!1 } ltl idle { [] false }");
+    std::fs::create_dir(scratch.path("m")).unwrap();
+    std::os::unix::fs::symlink("../far", scratch.path("m/link")).unwrap();
+    std::os::unix::fs::symlink(".", scratch.path("far/back")).unwrap();
+    assert!(run_in(&scratch, "batch m -p deadlock-free").expect(0).stdout.contains("not checked: ltl idle"));
+    run_in(&scratch, "batch m -p deadlock-free --bound 1").expect(1);
+    std::os::unix::fs::symlink("gone.aut", scratch.path("m/broken.aut")).unwrap();
+    run_in(&scratch, "batch m").expect(2);
 }
 
 #[test]

@@ -47,6 +47,23 @@ fn spin_agrees_on_the_promela_fixtures() {
     assert_eq!(claims["checks"][5]["external"], "refuted");
 }
 
+#[test]
+fn what_spin_cannot_answer_is_inconclusive() {
+    if !has_tool("spin") {
+        return;
+    }
+    let scratch = Scratch::new();
+    for text in [
+        "byte a[2], k; active proctype P() { assert(k == 1); k = 2; a[k] = 1; k = 0; false }",
+        "byte x; active proctype P() { accept: do :: x = 1 - x od } ltl safe { [] (x < 2) }",
+    ] {
+        cfsmkit("crosscheck {}", &[&scratch.file("m.pml", text)]).expect(3);
+    }
+    let cut_off =
+        cfsmkit("crosscheck fixtures/peers/logger --with spin --max-states 8 --json", &[]).expect(3);
+    assert_eq!(cut_off.json()["agree"], false);
+}
+
 /// `scripts/fuzz-promela` runs this with thousands of seeds.
 #[test]
 fn spin_agrees_on_random_programs() {

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Input;
 use crate::engine::{Model, generate};
@@ -16,11 +17,15 @@ pub(crate) struct ProgramFile {
     pub format: Format,
     pub defines: Vec<(String, String)>,
     pub root: Option<String>,
+    /// Tells one reading of a file from another, since a script can write it anew in between.
+    pub reading: u64,
 }
 
 impl ProgramFile {
     pub fn new(path: &Path, format: Format, options: &ReadOptions) -> ProgramFile {
+        static READINGS: AtomicU64 = AtomicU64::new(0);
         ProgramFile {
+            reading: READINGS.fetch_add(1, Ordering::Relaxed),
             path: path.to_owned(),
             format,
             defines: options.defines.clone(),
@@ -38,12 +43,12 @@ impl ProgramFile {
         format!("{stem}.{}", self.format.codec().extensions[0])
     }
 
-    /// Copies it, with its macros and the modules or headers beside it. Files that are there already stay.
+    /// Copies it, with its macros and the modules or headers beside it.
     pub fn copy_to(&self, folder: &Path) -> Result<()> {
-        let copy = folder.join(self.name());
-        if copy.canonicalize().ok() != self.path.canonicalize().ok() {
-            std::fs::write(copy, [self.macros().into_bytes(), std::fs::read(&self.path)?].concat())?;
-        }
+        std::fs::write(
+            folder.join(self.name()),
+            [self.macros().into_bytes(), std::fs::read(&self.path)?].concat(),
+        )?;
         let mut texts = vec![std::fs::read(&self.path)?];
         while let Some(text) = texts.pop() {
             let text = String::from_utf8_lossy(&text).to_lowercase();

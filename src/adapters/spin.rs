@@ -38,13 +38,14 @@ fn text_of(input: &Input) -> Result<String> {
     let whole = std::path::absolute(&file.path)?;
     let name = whole.to_str().filter(|name| whole.is_file() && !name.contains(['"', '\n']));
     let name = name.ok_or_else(|| Error::new("SPIN needs the model as a file whose name has no quote"))?;
-    Ok(format!("{}#include \"{name}\"\n", file.macros()))
+    // The number keeps the answers for an earlier content of the file from being used again.
+    Ok(format!("/* reading {} */\n{}#include \"{name}\"\n", file.reading, file.macros()))
 }
 
 /// More than the verifier needs for one state.
 fn vector_bytes(subject: &Subject) -> u64 {
     let Input::System(system, semantics) = &subject.input else {
-        return 8192 + 4 * subject.state_bytes as u64;
+        return 8192 + 4 * subject.census.most_bytes as u64;
     };
     let channels = system.message_ids().count().min(255) as u64;
     let channel = 16 + 4 * u64::from(semantics.bound().unwrap_or(1));
@@ -108,7 +109,7 @@ fn search(
     warned: &mut Vec<String>,
 ) -> Result<Answers> {
     let compiler = compiler().ok_or_else(|| Error::new("SPIN needs a C compiler"))?;
-    let (workspace, expected_states) = (Workspace::new()?, subject.states);
+    let (workspace, expected_states) = (Workspace::new()?, subject.census.states);
     std::fs::write(workspace.file("model.pml"), text)?;
 
     // The -o flags and NOREDUCE switch off every reduction, so that the states are the model's own.
@@ -141,7 +142,13 @@ fn search(
         let (run, unasked) = (pan(&["-a", "-N", claim])?, "a claim was checked".to_owned());
         let answers = ["acceptance cycle", "end state in claim", "assertion violated"]
             .map(|fault| is_free_of(fault, &run));
-        let assertions = if answers.contains(&Ok(false)) { Ok(false) } else { answers[0].clone() };
+        let assertions = match answers {
+            [Ok(false), ..] if subject.census.has_accept_label => {
+                Err("the verifier may have found a cycle through a process's own accept label".to_owned())
+            }
+            _ if answers.contains(&Ok(false)) => Ok(false),
+            [first, ..] => first,
+        };
         return Ok(Answers { states: Err(unasked.clone()), deadlock_free: Err(unasked), assertions });
     }
     // -A ignores assertions, and -E deadlocks.
@@ -153,11 +160,11 @@ fn search(
     let mut warnings: Vec<String> = warnings.map(|line| format!("spin: {}", line.trim())).collect();
     warnings.dedup();
     warned.extend(warnings);
-    let within_arrays = match &asserted {
-        Some(run) if run.output.contains("invalid array index") => {
-            Err("with -A, the verifier goes on past an index out of range".to_owned())
-        }
-        _ => Ok(()),
+    let leaves_array = subject.census.loses_run
+        || asserted.as_ref().is_some_and(|run| run.output.contains("invalid array index"));
+    let within_arrays = match leaves_array {
+        true => Err("with -A, the verifier goes on past an index out of range".to_owned()),
+        false => Ok(()),
     };
     Ok(Answers {
         states: within_arrays.clone().and(states_stored(&counted)),

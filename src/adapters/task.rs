@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::ProgramFile;
 use crate::equivalence::{Equivalence, Preorder};
+use crate::languages::promela::Census;
 use crate::model::{Lts, Semantics, System};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,9 +38,8 @@ pub(crate) struct Subject {
     pub input: Input,
     /// What the tool is to reduce by, before it answers.
     pub reduction: Option<Equivalence>,
-    /// These two only size a tool's tables.
-    pub states: u64,
-    pub state_bytes: usize,
+    /// From our own search. It sizes a tool's tables and shows where its answer is void, but is no answer.
+    pub census: Census,
 }
 
 impl Subject {

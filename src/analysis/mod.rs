@@ -42,13 +42,13 @@ use crate::model::{Buffers, Semantics, System};
 /// A program is checked as it is written, unless the options name a [`Semantics`].
 pub fn check(model: &Model, options: &CheckOptions) -> Result<Vec<Finding>> {
     match model {
-        Model::Lts(lts) => check_space(lts, &usual_for_one_space(model), None, options),
+        Model::Lts(lts) => check_space(model, lts, options),
         Model::Program(program) if options.semantics.is_some() => {
             let unfold =
                 if options.asks_only_of_buffers() { Compiled::system_for_buffers } else { Compiled::system };
             check_system(&unfold(&*program.0, &options.limits)?, options)
         }
-        Model::Program(program) => check_space(program.0.space(), &usual_for_one_space(model), None, options),
+        Model::Program(program) => check_space(model, program.0.space(), options),
         Model::System(system) => check_system(system, options),
     }
 }
@@ -61,26 +61,30 @@ impl CheckOptions {
     }
 }
 
-pub(crate) fn usual_for_one_space(model: &Model) -> Vec<Property> {
+fn usual_for_one_space(model: &Model) -> Vec<Property> {
     let can_fail = matches!(model, Model::Program(program) if program.0.can_fail());
     let has_bad_states = matches!(model, Model::System(system) if !system.bad_states().is_empty());
     let declared = [can_fail.then_some(Property::Assertions), has_bad_states.then_some(Property::BadStates)];
     [Property::DeadlockFree].into_iter().chain(declared.into_iter().flatten()).collect()
 }
 
-/// Checks one finite state space, of which nothing else is known. `semantics` is that of a composition.
+/// Checks one finite state space of `model`, of which nothing else is known.
 pub(crate) fn check_space(
+    model: &Model,
     space: &dyn StateSpace,
-    usual: &[Property],
-    semantics: Option<Semantics>,
     options: &CheckOptions,
 ) -> Result<Vec<Finding>> {
-    let asked = if options.properties.is_empty() { usual } else { &options.properties };
-    // A composition does not know where the program's statements fail.
-    let applies = |&property: &Property| {
-        property.applies_to_any_model() && !(property == Property::Assertions && semantics.is_some())
-    };
-    if let Some(property) = asked.iter().find(|property| !applies(property)) {
+    let semantics = options.semantics.filter(|_| matches!(model, Model::System(_)));
+    let asked = if options.properties.is_empty() { &usual_for_one_space(model) } else { &options.properties };
+    // An LTS does not know where the statements fail from which it was made.
+    if asked.contains(&Property::Assertions)
+        && !matches!(model, Model::Program(program) if program.0.has_statements())
+    {
+        return Err(Error::new(
+            "only a program has assertions, not an LTS or a network that was made from one",
+        ));
+    }
+    if let Some(property) = asked.iter().find(|property| !property.applies_to_any_model()) {
         return Err(Error::new(format!("{property} is a property of a system of peers, not of one LTS"))
             .with_hint(
                 "--unbounded reads a program as a system; with --hide or --rename, -p must name others",

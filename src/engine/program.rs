@@ -38,6 +38,11 @@ pub(crate) trait Compiled: Any + Debug + Send + Sync {
         Vec::new()
     }
 
+    /// False for a network, whose components are LTSs.
+    fn has_statements(&self) -> bool {
+        true
+    }
+
     /// Whether any state can be marked as failing.
     fn can_fail(&self) -> bool {
         false

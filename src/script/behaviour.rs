@@ -6,7 +6,7 @@ use super::runner::{Halt, Runner};
 use super::statement::bound_of;
 use super::syntax::{Behaviour, Change, Connection, Form, Labels, Reduction};
 use super::value::Value;
-use crate::engine::network::{Interface, LabelSet, Network, Unit};
+use crate::engine::network::{Interface, LabelSet, Network, Pattern, Unit};
 use crate::equivalence::{Equivalence, reduce};
 use crate::error::{Error, Result};
 use crate::languages::cadp::labels::{renaming_in_file, set_in_file};
@@ -88,28 +88,42 @@ impl Runner<'_> {
     }
 
     fn relabel(&self, network: Network, change: &Change, at: Position) -> Result<Network> {
-        let set = |labels: &Labels<LabelSet>, operator| -> Result<LabelSet> {
-            let set = match labels {
-                Labels::Listed(set) => set.clone(),
+        let warn = |patterns: Vec<&Pattern>| {
+            network
+                .idle(patterns)
+                .iter()
+                .for_each(|idle| self.warn_of_idle(&idle.to_string(), network.labels().visible(), at));
+        };
+        let set = |labels: &Labels<LabelSet>, operator| {
+            match labels {
+                Labels::Listed(set) => Ok(set.clone()),
                 Labels::InFile(name, matching) => {
                     let (sources, start) = self.open_text(name)?;
-                    set_in_file(&sources, start, operator, *matching)?
+                    set_in_file(&sources, start, operator, *matching)
                 }
-            };
-            let idle =
-                set.patterns.iter().filter(|p| !network.labels().visible().any(|label| p.matches(label)));
-            idle.for_each(|pattern| self.warn_of_idle(&pattern.to_string(), network.labels().visible(), at));
-            Ok(set)
+            }
+            .inspect(|set| warn(set.patterns.iter().collect()))
         };
         Ok(match change {
             Change::Hide(labels) => set(labels, "hide").map(|set| network.hide(&set))?,
             Change::Cut(labels) => set(labels, "cut").map(|set| network.cut(&set))?,
-            Change::Rename(Labels::Listed(renaming)) => network.rename(renaming),
-            Change::Rename(Labels::InFile(name, matching)) => {
-                let (sources, start) = self.open_text(name)?;
-                network.rename(&renaming_in_file(&sources, start, *matching)?)
+            Change::Rename(labels) => {
+                let renaming = match labels {
+                    Labels::Listed(renaming) => renaming.clone(),
+                    Labels::InFile(name, matching) => {
+                        let (sources, start) = self.open_text(name)?;
+                        renaming_in_file(&sources, start, *matching)?
+                    }
+                };
+                warn(renaming.patterns().collect());
+                network.rename(&renaming)
             }
-            Change::Prioritise(pairs) => network.prioritise(pairs)?,
+            Change::Prioritise(pairs) => {
+                warn(
+                    pairs.iter().flat_map(|(high, low)| high.patterns.iter().chain(&low.patterns)).collect(),
+                );
+                network.prioritise(pairs)?
+            }
         })
     }
 

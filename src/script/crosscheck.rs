@@ -34,14 +34,15 @@ pub(crate) struct Plan {
     pub questions: Vec<Question>,
     /// The verdicts about every buffer size that the questions support.
     pub findings: Vec<Finding>,
-    pub warnings: Vec<String>,
+    /// The bounds that are too large to be checked, and why.
+    pub left_out: Option<String>,
     settings: Settings,
 }
 
 impl Plan {
     pub fn new(tools: Vec<Tool>, limits: &Limits) -> Plan {
         let settings = Settings::reading(ReadOptions::default().limits(limits.clone()));
-        Plan { tools, questions: Vec::new(), findings: Vec::new(), warnings: Vec::new(), settings }
+        Plan { tools, questions: Vec::new(), findings: Vec::new(), left_out: None, settings }
     }
 
     /// Returns the behaviour that names the model in the script.
@@ -164,12 +165,9 @@ impl Plan {
         let budget = limits.or_max_states(MOST_STATES);
         let mut examined = Vec::new();
         for bound in bounds.into_iter().sorted().dedup() {
-            if let Err(error) = Value::System(system.clone(), at(bound)).state_count(&budget) {
-                self.warnings.push(format!(
-                    "nothing is confirmed from {} on: {}",
-                    place(bound),
-                    error.message()
-                ));
+            if let Err(error) = Value::System(system.clone(), at(bound)).census(&budget) {
+                self.left_out =
+                    Some(format!("nothing is confirmed from {} on: {}", place(bound), error.message()));
                 break;
             }
             self.examine(value, &composed(name, Some(at(bound))), &format!(" with {}", place(bound)));
@@ -227,19 +225,23 @@ impl Plan {
         }
     }
 
-    /// Writes the script and every model into `folder`, or into a new temporary one.
-    pub fn emit(&self, folder: Option<&Path>) -> Result<PathBuf> {
-        let fresh = || {
-            tempfile::Builder::new().prefix("cfsmkit-disagreement-").tempdir().map(tempfile::TempDir::keep)
-        };
-        let folder = folder.map_or_else(fresh, |folder| Ok(folder.to_owned()))?;
-        std::fs::create_dir_all(&folder).map_err(|cause| Error::from(cause).in_file(folder.display()))?;
+    /// Writes the script and every model into `folder`, or into a new temporary one. The `inputs` stay as they are.
+    pub fn emit(&self, folder: Option<&Path>, inputs: &[PathBuf]) -> Result<PathBuf> {
+        let draft = tempfile::Builder::new().prefix("cfsmkit-crosscheck-").tempdir()?;
+        self.write_into(draft.path())?;
+        match folder {
+            Some(folder) => deliver(draft.path(), folder, inputs).map(|()| folder.to_owned()),
+            None => Ok(draft.keep()),
+        }
+    }
+
+    fn write_into(&self, folder: &Path) -> Result<()> {
         write_file(&folder.join(SCRIPT), |out| Ok(out.write_all(self.script().as_bytes())?))?;
         let options = WriteOptions::default();
         for (name, value) in &self.settings.loaded {
             match value {
                 Value::System(..) => drop(write(&value.clone().into_model().0, folder.join(name), &options)?),
-                Value::Program(_, file) if !name.ends_with(".aut") => file.copy_to(&folder)?,
+                Value::Program(_, file) if !name.ends_with(".aut") => file.copy_to(folder)?,
                 _ => drop(write_lts(
                     &*value.to_lts(&self.settings.read.limits)?,
                     &folder.join(name),
@@ -247,8 +249,32 @@ impl Plan {
                 )?),
             }
         }
-        self.run(&mut Toolbox::writing_to(&folder), &|_| ()).map(|_| folder)
+        self.run(&mut Toolbox::writing_to(folder), &|_| ()).map(drop)
     }
+}
+
+/// Copies the files of `draft` into `folder`, unless one would replace a file that no cross-check wrote.
+fn deliver(draft: &Path, folder: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let inputs = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect_vec();
+    let is_ours = |path: &Path| {
+        folder.join(SCRIPT).exists() && !path.canonicalize().is_ok_and(|path| inputs.contains(&path))
+    };
+    let mut changed = Vec::new();
+    for entry in draft.read_dir()? {
+        let entry = entry?;
+        let (path, content) = (folder.join(entry.file_name()), std::fs::read(entry.path())?);
+        match std::fs::read(&path) {
+            Ok(old) if old == content => {}
+            Ok(_) if !is_ours(&path) => {
+                return Err(Error::new("the cross-check has a file of this name, which would replace it")
+                    .in_file(path.display())
+                    .with_hint("give --emit a folder of its own"));
+            }
+            _ => changed.push((path, content)),
+        }
+    }
+    std::fs::create_dir_all(folder).map_err(|cause| Error::from(cause).in_file(folder.display()))?;
+    changed.iter().try_for_each(|(path, content)| write_file(path, |out| Ok(out.write_all(content)?)))
 }
 
 fn composed(name: &str, semantics: Option<Semantics>) -> String {

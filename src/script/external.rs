@@ -99,11 +99,7 @@ impl Runner<'_> {
             _ => Input::Lts(value.to_lts(self.limits)?),
         };
         // Our own search sizes the tool's tables, and holds it to `--max-states`.
-        let (states, state_bytes) = match value.promela() {
-            Some(model) => model.census(self.limits).map(|census| (census.states, census.most_bytes))?,
-            None => (value.state_count(self.limits)?, 0),
-        };
-        Ok(Subject { input, reduction, states, state_bytes })
+        Ok(Subject { input, reduction, census: value.census(self.limits)? })
     }
 
     fn consult(&mut self, tool: Tool, task: &Task) -> Result<Reply, Halt> {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::runner::{Halt, Runner};
+use super::statement::{COMPARISON, REDUCTION};
 use super::syntax::{Behaviour, FormulaText};
 use super::transcript::StepRecord;
 use super::value::Value;
@@ -24,10 +25,17 @@ const PROCESS_FILE: &str = "DEFAULT_PROCESS_FILE";
 const LIBRARIES: &str = "DEFAULT_MCL_LIBRARIES";
 
 /// The variables that steer a statement without being named in it.
-pub(super) const SETTINGS: [&str; 2] = [PROCESS_FILE, LIBRARIES];
+pub(super) const SETTINGS: [&str; 4] = [PROCESS_FILE, LIBRARIES, COMPARISON, REDUCTION];
 
 fn is_bcg(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bcg"))
+}
+
+/// A language has buffers of one size, and the other formats for systems have none.
+fn stays_a_system(format: Format, semantics: Semantics) -> bool {
+    let codec = format.codec();
+    codec.write_system.is_some()
+        && codec.states_composition != matches!(semantics, Semantics::Unbounded { .. })
 }
 
 impl Runner<'_> {
@@ -105,9 +113,13 @@ impl Runner<'_> {
         Ok(())
     }
 
-    pub(super) fn save_diagnostic(&self, file: &Token, witness: &Witness) -> Result<()> {
+    /// Without a witness an earlier one is removed, since it would pass for that of this answer.
+    pub(super) fn save_diagnostic(&self, file: &Token, witness: Option<&Witness>) -> Result<()> {
         let path = self.folder.join(&file.text);
         let options = self.options_for(&path)?;
+        let Some(witness) = witness else {
+            return if path.is_file() { Ok(std::fs::remove_file(path)?) } else { Ok(()) };
+        };
         let run = runs_as_lts([witness].into_iter(), options.format != Some(Format::Seq))?;
         self.save(run.into(), &path, options).map(drop)
     }
@@ -125,10 +137,7 @@ impl Runner<'_> {
     fn save(&self, value: Value, path: &Path, options: WriteOptions) -> Result<Option<Size>> {
         let format = Format::for_output(path, &options)?;
         let (size, written) = match &value {
-            Value::System(system, semantics)
-                if format.codec().states_composition
-                    || (matches!(semantics, Semantics::Unbounded { .. }) && format != Format::Aut) =>
-            {
+            Value::System(system, semantics) if stays_a_system(format, *semantics) => {
                 let model = Model::System(System::clone(system));
                 (None, formats::write(&model, path, &options.semantics(*semantics))?)
             }
@@ -145,6 +154,7 @@ impl Runner<'_> {
             .losses()
             .iter()
             .for_each(|loss| self.warn(&format!("{} does not hold {loss}", path.display())));
+        written.notes().iter().for_each(|note| self.warn(&format!("{}: {note}", path.display())));
         Ok(size)
     }
 

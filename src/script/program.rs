@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::statement::Grammar;
 use super::variables::{Piece, assignments, is_name};
 use super::{scan, statement};
 use crate::error::Result;
 use crate::io::Source;
-use crate::languages::cadp::labels::Case;
 use crate::languages::parsing::{Cursor, Kind, Position, Sources, Token};
 use crate::support::text::{counted, quoted};
 
@@ -133,7 +133,7 @@ impl Splitter {
         let outcome = self.outcome(cursor)?;
         // The syntax of a statement with a variable list is only known when it runs.
         if !tokens.iter().any(|token| scan::variable_list(token).is_some()) {
-            let parsed = statement::parse(&mut Cursor::new(cursor.sources, &tokens), Case::Kept)?;
+            let parsed = statement::parse(&mut Cursor::new(cursor.sources, &tokens), Grammar::PLAIN)?;
             if outcome.is_used() && !parsed.has_result() {
                 return Err(cursor.sources.error(at, "an assignment has no result"));
             }

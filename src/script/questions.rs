@@ -41,6 +41,15 @@ impl Runner<'_> {
         diagnostic: Option<&Token>,
         step: &mut StepRecord,
     ) -> Result<(), Halt> {
+        self.decide(question, step)?;
+        let Some(file) = diagnostic else { return Ok(()) };
+        if let Some(tool) = question.tool {
+            self.warn(&format!("{tool} gives no witness for {}", file.text));
+        }
+        Ok(self.save_diagnostic(file, step.witness.as_ref())?)
+    }
+
+    fn decide(&mut self, question: &Question, step: &mut StepRecord) -> Result<(), Halt> {
         step.tool = question.tool;
         if let Some(tool) = question.tool {
             step.result = Some(self.ask(tool, question, step.expected.as_deref())?);
@@ -52,7 +61,7 @@ impl Runner<'_> {
         let (verdict, reason, witness) = match query {
             Query::States | Query::Transitions => {
                 let number = match query {
-                    Query::States => value.state_count(limits)?,
+                    Query::States => value.census(limits)?.states,
                     _ => value.with_space(|space| count(space, limits))?.transitions,
                 };
                 step.result = Some(number.to_string());
@@ -79,9 +88,7 @@ impl Runner<'_> {
                 self.verify(&value, &formula.ok_or_else(|| Error::internal("no formula"))?)?
             }
         };
-        if let Some((file, witness)) = diagnostic.zip(witness.as_ref()) {
-            self.save_diagnostic(file, witness)?;
-        }
+
         step.result = Some(match verdict {
             Verdict::Proved | Verdict::Refuted => truth((verdict == Verdict::Proved) != query.is_negated()),
             Verdict::UpToBound => UP_TO_BOUND.to_owned(),

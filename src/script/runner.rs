@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use regex::Regex;
 
 use super::program::{Item, Outcome, Property, Script};
+use super::statement::Grammar;
 use super::syntax::{Query, Statement};
 use super::transcript::{Grade, PropertyRecord, StepRecord, Transcript};
 use super::value::Value;
-use super::variables::Variables;
+use super::variables::{Variables, refuse_shell_expansions};
 use super::{scan, statement};
 use crate::adapters::Toolbox;
 use crate::error::{Error, Result};
@@ -164,15 +165,27 @@ impl Runner<'_> {
                     let result = self.statement(tokens, outcome)?;
                     self.variables.0.extend(outcome.variable.clone().zip(result));
                 }
-                Item::Check { property, arguments } => {
-                    let values: Vec<String> = arguments.iter().map(|text| self.expand(text)).collect();
-                    self.variables.0.extend(property.parameters.iter().cloned().zip(values));
-                    self.open_property(property);
-                    self.items(&property.body)?;
-                    self.close_property();
-                }
+                Item::Check { property, arguments } => self.check_property(property, arguments)?,
             }
         }
+        Ok(())
+    }
+
+    fn check_property(&mut self, property: &Property, arguments: &[String]) -> Result<(), Halt> {
+        if !self.settings.is_dry_run {
+            arguments.iter().try_for_each(|text| {
+                refuse_shell_expansions(text).map_err(|error| error.in_file(&self.script.name))
+            })?;
+        }
+        let values: Vec<String> = arguments.iter().map(|text| self.expand(text)).collect();
+        let bind =
+            |(name, value): (&String, String)| (name.clone(), self.variables.0.insert(name.clone(), value));
+        let outer: Vec<_> = property.parameters.iter().zip(values).map(bind).collect();
+        self.open_property(property);
+        self.items(&property.body)?;
+        self.close_property();
+        // A property that checks another keeps its own parameters.
+        self.variables.0.extend(outer.into_iter().filter_map(|(name, value)| Some((name, value?))));
         Ok(())
     }
 
@@ -255,9 +268,16 @@ impl Runner<'_> {
             });
             return Ok(None);
         }
+        if !is_dry_run {
+            let mut texts = tokens.iter().chain(&outcome.expected);
+            texts.try_for_each(|token| {
+                refuse_shell_expansions(&token.text).map_err(|error| sources.place(token.at, error))
+            })?;
+        }
         let tokens = self.expanded(tokens).map_err(|error| sources.error(at, error.message()))?;
         let case = if self.settings.keeps_case { Case::Kept } else { Case::UpperUnquoted };
-        let statement = statement::parse(&mut Cursor::new(sources, &tokens), case)?;
+        let grammar = Grammar::new(case, &self.variables).map_err(|error| sources.place(at, error))?;
+        let statement = statement::parse(&mut Cursor::new(sources, &tokens), grammar)?;
         let mut step = self.step(at, scan::spelled(&tokens), outcome);
         let done = match &statement {
             _ if is_dry_run => self.rehearse(&statement, &mut step),

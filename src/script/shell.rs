@@ -52,8 +52,9 @@ impl<'a> Translation<'a> {
                             argument.replace("\\$", "\0").replace('\\', "\\\\").replace('\0', "\\$");
                         self.line(&format!("cfsmkit_{number}=\"{}\"", argument.replace('"', "\\\"")));
                     }
+                    let outer = format!("cfsmkit_outer_{}", self.calls.len());
                     for (number, parameter) in property.parameters.iter().enumerate() {
-                        self.line(&format!("{parameter}=$cfsmkit_{number}"));
+                        self.line(&format!("{outer}_{parameter}=${{{parameter}-$cfsmkit_{number}}} {parameter}=$cfsmkit_{number}"));
                     }
                     let names = property.comments.iter().flat_map(|comment| names_in(comment));
                     self.call(
@@ -62,6 +63,7 @@ impl<'a> Translation<'a> {
                     );
                     self.add(&property.body);
                     self.call(Call::Close, [].into_iter());
+                    property.parameters.iter().for_each(|name| self.line(&format!("{name}=${outer}_{name}")));
                 }
             }
         }

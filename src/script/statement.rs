@@ -3,6 +3,7 @@
 use super::syntax::{
     Behaviour, Change, Connection, Form, FormulaText, Labels, Query, Question, Reduction, Statement,
 };
+use super::variables::Variables;
 use crate::adapters::{Relation, Tool};
 use crate::engine::network::{Interface, Matching, Order, Unit};
 use crate::equivalence::{Equivalence, Preorder};
@@ -27,6 +28,9 @@ const EQUIVALENCES: [(&str, Equivalence); 11] = [
     ("tau-star", Equivalence::TauStar),
 ];
 
+pub(super) const COMPARISON: &str = "DEFAULT_COMPARISON_RELATION";
+pub(super) const REDUCTION: &str = "DEFAULT_REDUCTION_RELATION";
+
 /// The native engine stands in for these.
 const CADP_TOOLS: &str = "aldebaran bcg_min bcg_cmp bisimulator evaluator evaluator3 evaluator4 evaluator5 exhibitor reductor cfsmkit";
 
@@ -39,13 +43,12 @@ fn refuse_what_is_lacking(cursor: &Cursor<'_>) -> Result<()> {
     lacking.map_or(Ok(()), |word| Err(cursor.error(format!("SVL's {} is not supported", quoted(word)))))
 }
 
-pub(super) fn parse(cursor: &mut Cursor<'_>, case: Case) -> Result<Statement> {
+pub(super) fn parse(cursor: &mut Cursor<'_>, mut grammar: Grammar) -> Result<Statement> {
     let file =
         (cursor.peek().kind == Kind::Text && cursor.ahead(1).is("=")).then(|| cursor.advance().clone());
     if file.is_some() {
         cursor.advance();
     }
-    let mut grammar = Grammar { case };
     let statement = match grammar.question(cursor)? {
         Some(question) => Statement::Question { diagnostic: file, question },
         None => {
@@ -87,10 +90,10 @@ fn text(cursor: &mut Cursor<'_>, what: &str) -> Result<Token> {
     if cursor.peek().kind == Kind::Text { Ok(cursor.advance().clone()) } else { Err(cursor.expected(what)) }
 }
 
-fn equivalence(cursor: &mut Cursor<'_>) -> Result<Equivalence> {
+fn equivalence(cursor: &mut Cursor<'_>, default: Equivalence) -> Result<Equivalence> {
     let named = EQUIVALENCES.into_iter().find(|(words, _)| cursor.eat(words));
     refuse_what_is_lacking(cursor)?;
-    Ok(named.map_or(Equivalence::Strong, |(_, equivalence)| equivalence))
+    Ok(named.map_or(default, |(_, equivalence)| equivalence))
 }
 
 /// `[using M] [with T]`. The method changes no answer, and is passed over.
@@ -111,8 +114,11 @@ fn options(cursor: &mut Cursor<'_>) -> Result<Option<Tool>> {
     Ok(tool)
 }
 
-struct Grammar {
+pub(super) struct Grammar {
     case: Case,
+    /// For a comparison and a reduction that name no equivalence.
+    comparison: Equivalence,
+    reduction: Equivalence,
 }
 
 impl Infix for Grammar {
@@ -135,9 +141,28 @@ impl Infix for Grammar {
 }
 
 impl Grammar {
+    /// For checking the syntax before any variable is known.
+    pub const PLAIN: Grammar =
+        Grammar { case: Case::Kept, comparison: Equivalence::Strong, reduction: Equivalence::Strong };
+
+    pub fn new(case: Case, variables: &Variables) -> Result<Grammar> {
+        let named_by = |variable: &str| {
+            let value =
+                variables.get(variable).filter(|value| !value.is_empty()).unwrap_or("strong".to_owned());
+            let known = EQUIVALENCES.into_iter().find(|(words, _)| *words == value);
+            known.map(|known| known.1).ok_or_else(|| {
+                Error::new(format!(
+                    "{variable} is {}, which is no equivalence that is supported",
+                    quoted(value)
+                ))
+            })
+        };
+        Ok(Grammar { case, comparison: named_by(COMPARISON)?, reduction: named_by(REDUCTION)? })
+    }
+
     fn question(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Question>> {
         let mut ahead = cursor.clone();
-        let equivalence = equivalence(&mut ahead)?;
+        let equivalence = equivalence(&mut ahead, self.comparison)?;
         if ahead.eat("comparison") {
             *cursor = ahead;
             return self.comparison(cursor, equivalence).map(Some);
@@ -205,7 +230,7 @@ impl Grammar {
         } else if let Some((operator, mode)) = operator_with_mode(cursor) {
             let matching = matching_of(operator, mode).map_err(|error| cursor.sources.place(at, error))?;
             self.operator(cursor, operator, matching)
-        } else if let Some(reduction) = reduction(cursor)? {
+        } else if let Some(reduction) = reduction(cursor, self.reduction)? {
             Ok(Form::Reduction { reduction, of: self.body(cursor, "of")? })
         } else if let Some(connection) = connection(cursor)? {
             cursor.expect("of")?;
@@ -247,7 +272,7 @@ fn labels<T>(
     listed(cursor).map(Labels::Listed)
 }
 
-fn reduction(cursor: &mut Cursor<'_>) -> Result<Option<Reduction>> {
+fn reduction(cursor: &mut Cursor<'_>, default: Equivalence) -> Result<Option<Reduction>> {
     let strategies = [
         ("root leaf", Some(Order::Leaf), true),
         ("root", None, true),
@@ -260,7 +285,7 @@ fn reduction(cursor: &mut Cursor<'_>) -> Result<Option<Reduction>> {
     let (_, parts, reduces_root) = strategy.unwrap_or(strategies[1]);
     // A total reduction is one of the results that a partial one may have.
     _ = ahead.eat("total") || ahead.eat("partial");
-    let equivalence = equivalence(&mut ahead)?;
+    let equivalence = equivalence(&mut ahead, default)?;
     if !ahead.eat("reduction") {
         let is_misspelt = ahead.ahead(1).is("reduction") || ahead.ahead(1).is("comparison");
         return if is_misspelt { Err(ahead.expected("an equivalence such as branching")) } else { Ok(None) };

@@ -8,7 +8,7 @@ use crate::engine::{Composition, Eager, Model, Program, StateSpace, count, gener
 use crate::equivalence::{Equivalence, reduce};
 use crate::error::{Error, Result};
 use crate::io::Format;
-use crate::languages::promela::Promela;
+use crate::languages::promela::{Census, Promela};
 use crate::limits::Limits;
 use crate::model::{Lts, Semantics, System};
 
@@ -65,11 +65,14 @@ impl Value {
         }
     }
 
-    /// The reachable states. As in SPIN, those within an atomic sequence do not count.
-    pub fn state_count(&self, limits: &Limits) -> Result<u64> {
+    /// As in SPIN, the states within an atomic sequence do not count.
+    pub fn census(&self, limits: &Limits) -> Result<Census> {
         match self.promela() {
-            Some(model) => Ok(model.census(limits)?.states),
-            None => Ok(self.with_space(|space| count(space, limits))?.states),
+            Some(model) => model.census(limits),
+            None => Ok(Census {
+                states: self.with_space(|space| count(space, limits))?.states,
+                ..Census::default()
+            }),
         }
     }
 

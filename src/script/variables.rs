@@ -6,6 +6,8 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
+use crate::error::{Error, Result};
+
 /// An escaped dollar, `$NAME`, `$1`, `${NAME}` or `${NAME:-default}`.
 static USE: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"\\\$|\$([A-Za-z_][A-Za-z0-9_]*|[0-9])|\$\{([A-Za-z0-9_]+)(?::-([^{}$]*))?\}")
@@ -53,6 +55,18 @@ fn name_in<'a>(found: &Captures<'a>) -> Option<&'a str> {
 
 pub(super) fn names_in(text: &str) -> impl Iterator<Item = &str> {
     USE.captures_iter(text).filter_map(|found| name_in(&found))
+}
+
+/// An error if a shell would expand more of `text` than we do. Left as it is, it would silently match nothing.
+pub(super) fn refuse_shell_expansions(text: &str) -> Result<()> {
+    let others = USE.replace_all(text, "").replace("\\`", "");
+    ["${", "$(", "$#", "$*", "$@", "`"].into_iter().find(|start| others.contains(start)).map_or(
+        Ok(()),
+        |start| {
+            Err(Error::new(format!("only a shell can expand {start} here"))
+                .with_hint("set a variable to it on a % line, and use that; a backslash keeps it as it is"))
+        },
+    )
 }
 
 pub(super) fn is_name(text: &str) -> bool {

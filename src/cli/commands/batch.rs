@@ -17,10 +17,11 @@ use crate::cli::context::Context;
 use crate::cli::report::junit::{self, Case};
 use crate::cli::report::style::table;
 use crate::cli::report::{Report, Status};
+use crate::engine::Model;
 use crate::error::{Error, Result};
 use crate::formats::peers::peers_in;
 use crate::io::{Format, ReadOptions, Source, write_file};
-use crate::support::text::{counted, printable};
+use crate::support::text::{counted, listed, printable};
 
 /// Check or cross-check every model under a folder, in parallel
 #[derive(clap::Args)]
@@ -72,7 +73,7 @@ struct Row {
 /// Each folder of peers, and each other file whose extension is that of a model.
 fn models_under(arguments: &Arguments, context: &Context) -> Result<Vec<PathBuf>> {
     let (mut models, mut peers, options) = (Vec::new(), HashSet::new(), arguments.read.options(context));
-    let walk = walkdir::WalkDir::new(&arguments.folder).sort_by_file_name().into_iter();
+    let walk = walkdir::WalkDir::new(&arguments.folder).follow_links(true).sort_by_file_name().into_iter();
     for entry in
         walk.filter_entry(|entry| entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.'))
     {
@@ -84,6 +85,7 @@ fn models_under(arguments: &Arguments, context: &Context) -> Result<Vec<PathBuf>
             }
             Ok(path) if is_model(&path) && !peers.contains(&path) => models.push(path),
             Ok(_) => {}
+            Err(cause) if cause.loop_ancestor().is_some() => {}
             // Reading it fails again, and is reported with the rest.
             Err(cause) => models.extend(cause.path().map(Path::to_owned)),
         }
@@ -121,6 +123,7 @@ fn rows_of(path: &Path, arguments: &Arguments, context: &Context) -> Vec<Row> {
             let report =
                 Job { paths: &paths, with, equivalence: None, emit: None, semantics, read }.run(&context)?;
             let kept = report.folder.iter().map(|folder| format!("; see {folder}")).join("");
+            let kept = report.left_out.iter().map(|what| format!("; {what}")).join("") + &kept;
             let rows = report.checks.iter().map(|check| {
                 let detail =
                     check.reason.clone().unwrap_or(format!("{} and {}{kept}", check.native, check.external));
@@ -133,14 +136,21 @@ fn rows_of(path: &Path, arguments: &Arguments, context: &Context) -> Vec<Row> {
             });
             return Ok(rows.collect());
         }
-        let model = read.load_model(&paths, false, &context)?;
+        let model = read.load(&paths, &context)?.model;
+        let unchecked = if let Model::Program(program) = &model { program.0.claims() } else { Vec::new() };
+        let aside = if unchecked.is_empty() {
+            String::new()
+        } else {
+            format!("; not checked: {}", listed(unchecked))
+        };
+        let model = read.converted(model, semantics.is_given(), &context)?;
         let semantics = semantics.of_model(&model);
         let options = CheckOptions { semantics, limits: context.limits.clone(), ..CheckOptions::default() };
         let findings =
             check(&model, &arguments.properties.iter().copied().fold(options, CheckOptions::property))?;
         Ok(findings
             .into_iter()
-            .map(|f| row(f.property.to_string(), f.verdict.to_string(), f.summary, f.verdict.into()))
+            .map(|f| row(f.property.to_string(), f.verdict.to_string(), f.summary + &aside, f.verdict.into()))
             .collect())
     };
     work().unwrap_or_else(|error| {

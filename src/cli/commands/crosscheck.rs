@@ -55,6 +55,9 @@ pub(super) struct Crosschecked {
     results: Vec<Finding>,
     /// Where the models and the scripts were written.
     pub folder: Option<String>,
+    /// The bounds that were too large to be checked, and why.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub left_out: Option<String>,
     #[serde(skip)]
     heading: String,
     #[serde(skip)]
@@ -158,7 +161,7 @@ impl Job<'_> {
         };
         let tools = Tool::ALL.into_iter().filter(is_wanted).collect();
         let (plan, heading, buffers) = self.plan(Plan::new(tools, limits), context)?;
-        context.warn_all(&plan.warnings);
+        context.warn_all(plan.left_out.as_slice());
         limits.check_time()?;
         if plan.questions.is_empty()
             || self.with.iter().any(|&tool| plan.questions.iter().all(|asked| asked.tool != tool))
@@ -191,16 +194,31 @@ impl Job<'_> {
                 reason,
             }
         });
-        let checks = checks.collect_vec();
+        let mut checks = checks.collect_vec();
+        // The usual budget only chooses the bounds, but a limit of the user's has cut the work short.
+        if let Some(reason) = plan.left_out.as_ref().filter(|_| limits.state_budget().is_some()) {
+            checks.extend(plan.tools.iter().map(|&tool| Check {
+                tool,
+                version: None,
+                question: "the larger bounds".to_owned(),
+                native: Verdict::Unknown.to_string().into(),
+                external: Value::Null,
+                status: Agreement::Inconclusive,
+                reason: Some(reason.clone()),
+            }));
+        }
         let is_kept = self.emit.is_some() || checks.iter().any(|check| check.status == Agreement::Disagree);
-        let folder =
-            is_kept.then(|| plan.emit(self.emit)).transpose()?.map(|folder| folder.display().to_string());
+        let folder = is_kept
+            .then(|| plan.emit(self.emit, self.paths))
+            .transpose()?
+            .map(|folder| folder.display().to_string());
         let agree = checks.iter().all(|check| check.status == Agreement::Agree);
         Ok(Crosschecked {
             agree,
             buffers,
             checks,
             results: plan.findings,
+            left_out: plan.left_out,
             folder,
             heading,
             needs_no_tool: self.emit.is_some(),

@@ -124,6 +124,15 @@ impl Network {
         }
     }
 
+    /// Those of `patterns` that match no label. They are often misspelt.
+    pub fn idle<'a>(&self, patterns: impl IntoIterator<Item = &'a Pattern>) -> Vec<&'a Pattern> {
+        let is_idle = |pattern: &&Pattern| {
+            pattern.to_string() != patterns::INTERNAL
+                && !self.labels().visible().any(|label| pattern.matches(label))
+        };
+        patterns.into_iter().filter(is_idle).collect()
+    }
+
     pub fn hide(self, hidden: &LabelSet) -> Network {
         self.relabel(|label| Some((!hidden.contains(label)).then(|| label.to_owned())))
     }

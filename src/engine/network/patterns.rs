@@ -149,6 +149,10 @@ impl Renaming {
         Ok(())
     }
 
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.0.iter().map(|(pattern, _)| pattern)
+    }
+
     /// The new label, or `None` if it becomes internal.
     pub fn apply(&self, label: &str) -> Option<String> {
         let Some((pattern, replacement)) = self.0.iter().find(|(pattern, _)| pattern.matches(label)) else {

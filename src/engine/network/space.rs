@@ -214,6 +214,10 @@ impl Compiled for NetworkSpace {
         self
     }
 
+    fn has_statements(&self) -> bool {
+        false
+    }
+
     fn system(&self, _: &Limits) -> Result<System> {
         Err(Error::new("the components of a network meet by rendezvous, so it is not a system of peers")
             .with_hint("without --sync, --bound and --buffers it is taken as it is written"))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::files::Files;
-use crate::engine::network::{Interface, LabelSet, Matching, Network, NetworkSpace, Unit};
+use crate::engine::network::{Interface, Matching, Network, NetworkSpace, Pattern, Unit};
 use crate::engine::{Model, Program};
 use crate::error::Result;
 use crate::io::Source;
@@ -90,40 +90,43 @@ impl Reader<'_, '_> {
             "par" => self.parallel(cursor, if matching == Matching::Gate { Unit::Gate } else { Unit::Label }),
             "prio" => {
                 let pairs = self.case.priorities(cursor, matching)?;
-                self.body(cursor)?.prioritise(&pairs).map_err(|error| cursor.sources.place(at, error))
+                let patterns = pairs.iter().flat_map(|(high, low)| high.patterns.iter().chain(&low.patterns));
+                self.body(cursor, patterns)?
+                    .prioritise(&pairs)
+                    .map_err(|error| cursor.sources.place(at, error))
             }
             "rename" => {
                 let renaming = match self.file_of_labels(cursor)? {
                     Some((file, start)) => renaming_in_file(&file, start, matching)?,
                     None => self.case.renaming(cursor, matching)?,
                 };
-                Ok(self.body(cursor)?.rename(&renaming))
+                Ok(self.body(cursor, renaming.patterns())?.rename(&renaming))
             }
             _ => {
                 let set = match self.file_of_labels(cursor)? {
                     Some((file, start)) => set_in_file(&file, start, operator, matching)?,
                     None => self.case.set(cursor, matching)?,
                 };
-                let body = self.body(cursor)?;
-                self.warn_of_idle_patterns(&set, &body, cursor.sources.line(at));
+                let body = self.body(cursor, &set.patterns)?;
                 Ok(if operator == "hide" { body.hide(&set) } else { body.cut(&set) })
             }
         }
     }
 
-    fn warn_of_idle_patterns(&mut self, set: &LabelSet, body: &Network, line: usize) {
-        for pattern in &set.patterns {
-            if !body.labels().visible().any(|label| pattern.matches(label)) {
-                self.files
-                    .source
-                    .warn(format!("line {line}: the pattern {} matches no label", quoted(pattern)));
-            }
-        }
-    }
-
-    fn body(&mut self, cursor: &mut Cursor<'_>) -> Result<Network> {
+    /// `in` and the behaviour to which `patterns` apply.
+    fn body<'p>(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        patterns: impl IntoIterator<Item = &'p Pattern>,
+    ) -> Result<Network> {
+        let at = cursor.position();
         cursor.expect("in")?;
-        self.behaviour(cursor)
+        let body = self.behaviour(cursor)?;
+        for pattern in body.idle(patterns) {
+            let line = cursor.sources.line(at);
+            self.files.source.warn(format!("line {line}: the pattern {} matches no label", quoted(pattern)));
+        }
+        Ok(body)
     }
 
     fn file_of_labels(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<(Sources, Position)>> {

@@ -3,6 +3,8 @@
 //! `text` makes tokens, `parse` makes `syntax`, and `compile` makes `code`. `machine` runs one statement
 //! of that, `steps` runs atomic sequences, and `space` offers them to the engine. `unfold` makes peers.
 
+#[cfg(feature = "cli")]
+mod census;
 mod claims;
 mod code;
 mod compile;
@@ -26,6 +28,8 @@ use crate::engine::{Model, Program};
 use crate::error::Result;
 use crate::io::{Codec, Legend, Source};
 
+#[cfg(feature = "cli")]
+pub(crate) use census::Census;
 pub(crate) use space::Promela;
 
 pub(crate) const CODEC: Codec = Codec {

@@ -48,14 +48,6 @@ impl Promela {
         &self.code
     }
 
-    /// Counts the states that SPIN stores too. It stores none in the middle of an atomic run.
-    #[cfg(feature = "cli")]
-    pub fn census(&self, limits: &Limits) -> Result<Census> {
-        let mut census = Census::default();
-        crate::engine::explore(self, limits, &mut census)?;
-        Ok(census)
-    }
-
     fn observe(&self, state: &[u8], observer: &mut impl Observer) -> Result<()> {
         thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
         SCRATCH.with_borrow_mut(|scratch| steps(&self.code, &self.labels, state, scratch, observer))
@@ -65,24 +57,6 @@ impl Promela {
         let mut story = Story { model: self, statements: Vec::new(), steps: Vec::new(), failure: None };
         self.observe(state, &mut story)?;
         Ok(story)
-    }
-}
-
-#[cfg(feature = "cli")]
-#[derive(Default)]
-pub(crate) struct Census {
-    pub states: u64,
-    pub most_bytes: usize,
-}
-
-#[cfg(feature = "cli")]
-impl crate::engine::Visitor for Census {
-    const ACCEPTS_LOST_RUNS: bool = true;
-
-    fn visit(&mut self, visit: crate::engine::Visit<'_>) -> Result<bool> {
-        self.states += u64::from(visit.state[super::code::EXCLUSIVE] == 0);
-        self.most_bytes = self.most_bytes.max(visit.state.len());
-        Ok(true)
     }
 }
 

@@ -84,8 +84,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
     let results = if relabelling.is_empty() {
         check(&subject.model, &options)?
     } else {
-        let usual = crate::analysis::usual_for_one_space(&subject.model);
-        subject.with_space(&relabelling, |space| check_space(space, &usual, subject.semantics, &options))?
+        subject.with_space(&relabelling, |space| check_space(&subject.model, space, &options))?
     };
     if let Some(path) = &arguments.witness_out {
         witness_file::write(path, &results, context)?;
