@@ -56,6 +56,19 @@ fn a_trace_replays_only_where_it_can_run() {
 }
 
 #[test]
+fn a_loop_replays_only_if_it_can_go_on_for_ever() {
+    let scratch = Scratch::new();
+    let chain: String = (0..30).map(|state| format!("({state}, a, {})\n", state + 1)).collect();
+    let ending = scratch.file("chain.aut", format!("des (0, 30, 31)\n{chain}"));
+    let looping = scratch.file("lasso.aut", format!("des (0, 31, 31)\n{chain}(30, a, 20)\n"));
+    let witness = scratch.file("w.json", r#"{"steps": [], "loop": [{"label": "a"}]}"#);
+    cfsmkit("replay {} --witness {}", &[&ending, &witness]).expect(1);
+    cfsmkit("replay {} --witness {}", &[&looping, &witness]).expect(0);
+    let misspelt = scratch.file("w.json", r#"{"steps": [], "cycle": [{"label": "b"}]}"#);
+    cfsmkit("replay {} --witness {}", &[&looping, &misspelt]).expect(2);
+}
+
+#[test]
 fn bad_input_has_its_place_and_leaves_the_output_alone() {
     let scratch = Scratch::new();
     let bad = scratch.file("bad.aut", "des (0, 2, 2)\n(0, a, 1)\n(1, b; 0)\n");

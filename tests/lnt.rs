@@ -244,3 +244,22 @@ fn promela_and_lnt_convert_into_each_other_and_the_report_says_how() {
         cfsmkit("compare {} {} -e branching", &[&input, &output]).expect(0);
     }
 }
+
+#[test]
+fn the_corners_of_exp_have_their_meaning_or_are_refused() {
+    let scratch = Scratch::new();
+    scratch.file("a.aut", "des (0, 1, 2)\n(0, A, 1)\n");
+    scratch.file("b.aut", "des (0, 1, 2)\n(0, B, 1)\n");
+    let compose = |text: &str| cfsmkit("compose {} --json", &[&scratch.file("n.exp", text)]);
+    assert_eq!(compose("par all in A #1 -> a || b end par").expect(0).size(), ["2", "1"]);
+    compose("par a || hide B in b || a end par").expect(2);
+    compose(r#"single rename "A\|AB" -> X in a end rename"#).expect(2);
+}
+
+#[test]
+fn a_system_is_compared_with_a_module_that_is_none() {
+    let scratch = Scratch::new();
+    let text = "module spec is process MAIN [M: none] is M; stop end process end module";
+    let peers = scratch.file("s.session", "A: B!M; end\nB: A?M; end");
+    cfsmkit("compare {} {} --bound 1 -e branching", &[&scratch.file("spec.lnt", text), &peers]).expect(0);
+}

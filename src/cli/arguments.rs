@@ -228,8 +228,9 @@ pub(super) struct RelabelArgs {
 }
 
 impl RelabelArgs {
-    pub fn relabelling(&self) -> Result<Relabelling> {
-        Relabelling::parse(&self.hide, &self.rename)
+    pub fn relabelling(&self, read: &ReadArgs) -> Result<Relabelling> {
+        let options = ReadOptions { internal: read.internal.clone(), ..ReadOptions::default() };
+        Relabelling::parse(&self.hide, &self.rename, |name| options.is_internal(name))
     }
 }
 

@@ -11,6 +11,7 @@ use crate::equivalence::{Equivalence, reduce};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::model::{Lts, Semantics};
+use crate::support::text::counted;
 
 /// The options of every command that takes an LTS.
 #[derive(Args)]
@@ -24,6 +25,10 @@ pub(super) struct SubjectArgs {
 }
 
 impl SubjectArgs {
+    pub fn relabelling(&self) -> Result<Relabelling> {
+        self.relabel.relabelling(&self.read)
+    }
+
     /// A program stays as it is written, unless the options ask for another composition.
     pub fn load_model(&self, paths: &[PathBuf], context: &Context) -> Result<Model> {
         self.read.load_model(paths, self.semantics.is_given(), context)
@@ -64,14 +69,19 @@ impl Subject {
                 &composition
             }
         };
-        if relabelling.is_empty() { work(inner) } else { work(&Relabelled { inner, relabelling }) }
+        let done =
+            if relabelling.is_empty() { work(inner) } else { work(&Relabelled { inner, relabelling }) }?;
+        relabelling.refuse_double_meanings().map(|()| done)
     }
 
     /// An LTS that was read keeps its state numbers and its unreachable states.
     pub fn into_lts(self, relabelling: &Relabelling, limits: &Limits) -> Result<Lts> {
         match self.model {
             Model::Lts(lts) if relabelling.is_empty() => Ok(lts),
-            Model::Lts(lts) => Ok(lts.relabelled(|label| relabelling.apply(label))),
+            Model::Lts(lts) => {
+                let lts = lts.relabelled(|label| relabelling.apply(label));
+                relabelling.refuse_double_meanings().map(|()| lts)
+            }
             _ => self.with_space(relabelling, |space| generate(space, limits)),
         }
     }
@@ -91,12 +101,13 @@ impl Subject {
             }
             _ => self.into_lts(relabelling, limits)?,
         };
+        relabelling.refuse_double_meanings()?;
         reduce(&lts, equivalence, limits)
     }
 
     /// The opening line of a report on a system.
     pub fn heading(&self) -> Option<String> {
         let Model::System(system) = &self.model else { return None };
-        Some(format!("{}, {}", crate::support::text::counted(system.peers().len(), "peer"), self.semantics?))
+        Some(format!("{}, {}", counted(system.peers().len(), "peer"), self.semantics?))
     }
 }

@@ -28,7 +28,7 @@ pub(crate) trait Compiled: Any + Debug + Send + Sync {
         Vec::new()
     }
 
-    /// [`Self::system`], with each message named by the label that its send has in [`Self::space`].
+    /// [`Self::system`] where it can stand in for [`Self::space`]: each message is named by the label of its send.
     fn labelled_system(&self, limits: &Limits) -> Result<System> {
         self.system(limits)
     }

@@ -1,8 +1,9 @@
 //! Hiding and renaming, as a state space around another.
 
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use regex::Regex;
+use regex::{Captures, Regex};
 
 use super::space::{Described, StateSpace, Successors};
 use crate::error::{Error, Result};
@@ -15,7 +16,8 @@ struct Pattern {
     text: String,
     /// `None` if the text is no regular expression, as many labels are not.
     regex: Option<Regex>,
-    used: AtomicBool,
+    /// Whether it has matched as it stands, and whether only as a regular expression.
+    used: [AtomicBool; 2],
 }
 
 /// The text of a label before its offers or arguments.
@@ -25,24 +27,53 @@ pub(crate) fn gate_of(label: &str) -> &str {
 
 impl Pattern {
     fn new(text: &str) -> Pattern {
+        let is_reception = text.strip_suffix('?').is_some_and(|message| regex::escape(message) == message);
         // Tried alone first, so that a stray bracket cannot pair up with the anchoring ones.
-        let regex = Regex::new(text).and_then(|_| Regex::new(&format!("^(?s:{text})$"))).ok();
-        Pattern { text: text.to_owned(), regex, used: AtomicBool::new(false) }
+        let regex = Regex::new(text)
+            .and_then(|_| Regex::new(&format!("^(?s:{text})$")))
+            .ok()
+            .filter(|_| !is_reception);
+        Pattern { text: text.to_owned(), regex, used: Default::default() }
+    }
+
+    /// `replacement` with braces around each group, so that `$1_a` is no group named `1_a`.
+    fn template(&self, replacement: &str) -> Result<String> {
+        static GROUP: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(r"\$(?:\$|([0-9]+|\w+)|\{([^}]*)\})").expect("it is valid"));
+        let names = || self.regex.iter().flat_map(Regex::capture_names);
+        let mut missing = None;
+        let template = GROUP.replace_all(replacement, |found: &Captures<'_>| {
+            let Some(group) = found.get(1).or(found.get(2)).map(|group| group.as_str()) else {
+                return "$$".to_owned();
+            };
+            if !names().enumerate().any(|(number, name)| name == Some(group) || group.parse() == Ok(number)) {
+                missing = Some(format!("the pattern {} has no group {group}", quoted(&self.text)));
+            }
+            format!("${{{group}}}")
+        });
+        missing.map_or(Ok(template.into_owned()), |message| {
+            Err(Error::new(message).with_hint("$$ is a dollar sign"))
+        })
     }
 
     /// `label` with the part that matches replaced, if any does.
-    fn replace(&self, label: &str, replacement: &str) -> Option<String> {
-        let replaced = [label, gate_of(label)].into_iter().find_map(|part| {
+    fn replace(&self, label: &str, template: &str) -> Option<String> {
+        let parts = [label, gate_of(label)];
+        let replaced = parts.into_iter().find_map(|part| {
             let mut new = String::new();
-            if part == self.text {
-                new.push_str(replacement);
-            } else {
-                self.regex.as_ref()?.captures(part)?.expand(replacement, &mut new);
+            match self.regex.as_ref().and_then(|regex| regex.captures(part)) {
+                Some(groups) => groups.expand(template, &mut new),
+                None if part == self.text => new = template.replace("$$", "$"),
+                None => return None,
             }
             Some(new + &label[part.len()..])
         });
-        self.used.fetch_or(replaced.is_some(), Ordering::Relaxed);
+        self.used[usize::from(!parts.contains(&&*self.text))].fetch_or(replaced.is_some(), Ordering::Relaxed);
         replaced
+    }
+
+    fn uses(&self) -> [bool; 2] {
+        self.used.each_ref().map(|used| used.load(Ordering::Relaxed))
     }
 }
 
@@ -54,16 +85,27 @@ pub(crate) struct Relabelling {
 }
 
 impl Relabelling {
-    /// Each of `renamed` is `OLD=NEW`.
-    pub fn parse(hidden: &[String], renamed: &[String]) -> Result<Relabelling> {
-        let rule = |rule: &String| match rule.split_once('=') {
-            Some((old, new)) if !old.is_empty() && !new.is_empty() => Ok((Pattern::new(old), new.to_owned())),
-            _ => Err(Error::new(format!("expected OLD=NEW in the renaming {}", quoted(rule)))),
-        };
-        Ok(Relabelling {
+    /// Each of `renamed` is `OLD=NEW`, which hides if `NEW` is a name of the internal action.
+    pub fn parse(
+        hidden: &[String],
+        renamed: &[String],
+        is_internal: impl Fn(&str) -> bool,
+    ) -> Result<Relabelling> {
+        let mut rules = Relabelling {
             hidden: hidden.iter().map(|text| Pattern::new(text)).collect(),
-            renamed: renamed.iter().map(rule).collect::<Result<_>>()?,
-        })
+            renamed: Vec::new(),
+        };
+        for rule in renamed {
+            let parts = rule.split_once('=').filter(|(old, new)| !old.is_empty() && !new.is_empty());
+            let (old, new) = parts
+                .ok_or_else(|| Error::new(format!("expected OLD=NEW in the renaming {}", quoted(rule))))?;
+            let old = Pattern::new(old);
+            match old.template(new)? {
+                _ if is_internal(new) => rules.hidden.push(old),
+                template => rules.renamed.push((old, template)),
+            }
+        }
+        Ok(rules)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -84,14 +126,34 @@ impl Relabelling {
         )
     }
 
+    fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.hidden.iter().chain(self.renamed.iter().map(|(old, _)| old))
+    }
+
+    /// An error if a pattern has matched one label as it stands, and another as a regular expression.
+    pub fn refuse_double_meanings(&self) -> Result<()> {
+        self.patterns().find(|pattern| pattern.uses() == [true, true]).map_or(
+            Ok(()),
+            |Pattern { text, .. }| {
+                let error = Error::new(format!(
+                    "the pattern {} is a label, and as a regular expression it matches others",
+                    quoted(text)
+                ));
+                Err(error.with_hint(format!(
+                    "{} is only the label, and ({text}) only the expression",
+                    regex::escape(text)
+                )))
+            },
+        )
+    }
+
     /// A warning for each pattern that has matched no label so far.
     pub fn warnings(&self) -> Vec<String> {
-        let patterns = self.hidden.iter().chain(self.renamed.iter().map(|(old, _)| old));
         let warning = |pattern: &Pattern| {
             let aside = if pattern.regex.is_none() { ", and is not a regular expression" } else { "" };
             format!("the pattern {} matches no label{aside}", quoted(&pattern.text))
         };
-        patterns.filter(|pattern| !pattern.used.load(Ordering::Relaxed)).map(warning).collect()
+        self.patterns().filter(|pattern| pattern.uses() == [false, false]).map(warning).collect()
     }
 }
 
@@ -141,7 +203,7 @@ mod tests {
 
     fn rules(hidden: &[&str], renamed: &[&str]) -> Relabelling {
         let owned = |texts: &[&str]| texts.iter().map(|&text| text.to_owned()).collect::<Vec<_>>();
-        Relabelling::parse(&owned(hidden), &owned(renamed)).unwrap()
+        Relabelling::parse(&owned(hidden), &owned(renamed), |name| name == "i").unwrap()
     }
 
     #[test]
@@ -162,5 +224,24 @@ mod tests {
         assert_eq!(rules.apply("a !1").as_deref(), Some("b !1"));
         assert_eq!(rules.apply("b").as_deref(), Some("a"));
         assert_eq!(rules.apply("get_x").as_deref(), Some("x"));
+    }
+
+    #[test]
+    fn a_replacement_names_only_groups_that_exist() {
+        let rules = rules(&[], &["get_(.*)=$1_done", "pay=$$5", "quiet=i"]);
+        assert_eq!(
+            ["get_x", "pay", "quiet"].map(|label| rules.apply(label)),
+            [Some("x_done".into()), Some("$5".into()), None]
+        );
+        assert!(Relabelling::parse(&[], &["(a)=$2".to_owned()], |_| false).is_err());
+    }
+
+    #[test]
+    fn a_pattern_never_has_two_meanings() {
+        let rules = rules(&["m?", "G !+1"], &[]);
+        assert_eq!(["m?", "m!", "G !+1"].map(|label| rules.apply(label).is_some()), [false, true, false]);
+        assert!(rules.refuse_double_meanings().is_ok());
+        rules.apply("G !1");
+        assert!(rules.refuse_double_meanings().is_err());
     }
 }

@@ -8,6 +8,8 @@ use super::space::{StateSpace, Successors};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::model::{Ending, Step, Witness};
+use crate::support::grouped::Grouped;
+use crate::support::scc::components;
 use crate::support::slice_set::SliceSet;
 use crate::support::text::quoted;
 
@@ -21,14 +23,14 @@ pub(crate) enum Replay {
 
 type States = SliceSet<u8>;
 
-/// Runs the steps, then `rounds` rounds of the loop.
+/// Runs the steps, then the loop: `rounds` times, or for ever if that is `None`, which needs a finite space.
 ///
 /// A witness that names the peer of every step is followed exactly. Any other is a trace: the model
 /// may take internal steps of its own before and after each of its steps.
 pub(crate) fn replay(
     space: &dyn StateSpace,
     witness: &Witness,
-    rounds: usize,
+    rounds: Option<usize>,
     limits: &Limits,
 ) -> Result<Replay> {
     let is_trace =
@@ -38,13 +40,13 @@ pub(crate) fn replay(
 
 /// Returns a witness that was just built, once it has run step by step.
 pub(crate) fn confirmed(space: &dyn StateSpace, witness: Witness) -> Result<Witness> {
-    match follow(&Runner { space, limits: &Limits::default(), skips_internal: false }, &witness, 2)? {
+    match follow(&Runner { space, limits: &Limits::default(), skips_internal: false }, &witness, Some(2))? {
         Replay::Runs => Ok(witness),
         Replay::Fails(why) => Err(Error::internal(format!("a witness does not replay: {why}"))),
     }
 }
 
-fn follow(runner: &Runner<'_>, witness: &Witness, rounds: usize) -> Result<Replay> {
+fn follow(runner: &Runner<'_>, witness: &Witness, rounds: Option<usize>) -> Result<Replay> {
     let mut current = States::default();
     current.insert(&runner.space.initial());
     runner.close(&mut current)?;
@@ -68,7 +70,7 @@ fn follow(runner: &Runner<'_>, witness: &Witness, rounds: usize) -> Result<Repla
         let claim = if ending == Ending::Deadlock { "a deadlock" } else { "a failure" };
         return Ok(Replay::Fails(format!("the steps are possible, but do not end in {claim}")));
     }
-    for round in 1..=rounds {
+    for round in 1..=rounds.unwrap_or(1) {
         for (at, step) in witness.cycle.iter().enumerate() {
             current = runner.after(&current, step)?;
             if current.len() == 0 {
@@ -79,6 +81,9 @@ fn follow(runner: &Runner<'_>, witness: &Witness, rounds: usize) -> Result<Repla
                 )));
             }
         }
+    }
+    if rounds.is_none() && !witness.cycle.is_empty() && !runner.repeats_for_ever(current, &witness.cycle)? {
+        return Ok(Replay::Fails("the loop can be run, but not for ever".into()));
     }
     Ok(Replay::Runs)
 }
@@ -115,6 +120,21 @@ impl Runner<'_> {
         }
         self.close(&mut next)?;
         Ok(next)
+    }
+
+    /// Whether whole rounds of `cycle` lead from one of `starts` to a state that they also lead back to.
+    fn repeats_for_ever(&self, mut starts: States, cycle: &[Step]) -> Result<bool> {
+        let mut rounds = Grouped::default();
+        while rounds.keys() < starts.len() {
+            self.limits.check_states(starts.len())?;
+            self.limits.check_memory(starts.peak_bytes(0) + rounds.bytes())?;
+            let mut start = States::default();
+            start.insert(starts.get(rounds.keys() as u32));
+            let ends = cycle.iter().try_fold(start, |current, step| self.after(&current, step))?;
+            rounds.push_group(ends.members().iter().map(|end| starts.insert(end) as usize));
+        }
+        let parts = components(rounds.keys(), |start| rounds.of(start).iter().copied());
+        Ok(rounds.pairs().any(|(start, end)| parts.of[start] == parts.of[end]))
     }
 
     /// Adds the states that internal steps lead to, where those may be skipped.

@@ -205,7 +205,7 @@ impl<'a> Case<'a> {
     fn witness(&self, difference: Option<&Difference>) -> Result<Option<Witness>> {
         let Some(difference) = difference else { return Ok(None) };
         let witness = difference.witness(&self.minimal);
-        match unless_limited(replay(self.input(difference.side), &witness, 2, self.limits))? {
+        match unless_limited(replay(self.input(difference.side), &witness, Some(2), self.limits))? {
             Some(Replay::Fails(why)) => Err(Error::internal(format!("a difference does not replay: {why}"))),
             replayed => Ok(replayed.map(|_| witness)),
         }

@@ -151,6 +151,9 @@ impl Side {
 
 /// A run from the initial state that shows a fault or a difference.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+// A misspelt field would leave a claim unchecked.
+#[serde(deny_unknown_fields)]
+#[schemars(!deny_unknown_fields)]
 pub struct Witness {
     pub(crate) steps: Vec<Step>,
     /// Steps that can be repeated for ever after `steps`.

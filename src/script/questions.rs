@@ -123,7 +123,7 @@ impl Runner<'_> {
             Value::Lts(lts) => (verify(lts, formula, self.limits)?, None),
             Value::System(system, semantics) => {
                 let options = CheckOptions::default().semantics(*semantics).limits(self.limits.clone());
-                let judgement = verify_system(system, &Relabelling::parse(&[], &[])?, formula, &options)?;
+                let judgement = verify_system(system, &Relabelling::default(), formula, &options)?;
                 (judgement.verification, Some(judgement.scope))
             }
             _ => (value.with_space(|space| verify_space(space, formula, self.limits))?.verification, None),

@@ -14,6 +14,7 @@ const LEXICON: Lexicon = Lexicon {
         "}", ",", ";", ":", "#", "=", "%", "$", "?", "_",
     ],
     operator_characters: "&*+-./><@\\^~",
+    has_c_escapes: false,
 };
 
 fn pattern(text: &str) -> Regex {

@@ -95,7 +95,7 @@ impl Stability {
                 run_of(level, before, Some(last)),
                 format!("this run rules out {name}, which stays possible without"),
             )
-        } else if replay(synchronous, difference, 0, limits)? == Replay::Runs {
+        } else if replay(synchronous, difference, Some(0), limits)? == Replay::Runs {
             (
                 run_of(level, &trace, None),
                 format!("{name} is possible after messages that can rule it out without"),
@@ -119,7 +119,7 @@ impl Stability {
 fn out_of_turn(synchronous: &Lts, trace: &[&str], limits: &Limits) -> Result<String> {
     for due in synchronous.labels().visible() {
         let steps = trace.iter().chain([&due]).map(|&label| Step::labelled(Some(label))).collect();
-        if replay(synchronous, &Witness { steps, ..Witness::default() }, 0, limits)? == Replay::Runs {
+        if replay(synchronous, &Witness { steps, ..Witness::default() }, Some(0), limits)? == Replay::Runs {
             return Ok(format!("before {}", quoted(due)));
         }
     }

@@ -71,7 +71,7 @@ fn hold_against(oracle: &Oracle, case: &Case<'_>, found: &Finding) {
         let semantics =
             witness.semantics.unwrap().enough_for(witness.steps().len() + 7 * witness.cycle().len());
         let space = Composition::new(system, semantics).unwrap();
-        assert_eq!(replay(&space, witness, 7, &Limits::default()).unwrap(), Replay::Runs, "{found:?}");
+        assert_eq!(replay(&space, witness, Some(7), &Limits::default()).unwrap(), Replay::Runs, "{found:?}");
     }
     let from_the_end =
         |most| Oracle::new(system, buffers, BOUND + found.bound.unwrap_or(0), most, found.witness());

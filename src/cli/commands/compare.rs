@@ -10,6 +10,7 @@ use crate::cli::context::Context;
 use crate::cli::report::style::painted_verdict;
 use crate::cli::report::{Report, Status, witness_text};
 use crate::cli::subject::SubjectArgs;
+use crate::engine::Model;
 use crate::equivalence::{Equivalence, Preorder, compare, included};
 use crate::error::{Error, Result};
 use crate::model::{Side, Verdict, Witness};
@@ -53,9 +54,23 @@ pub(super) struct Compared {
 }
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Compared> {
-    let relabelling = arguments.subject.relabel.relabelling()?;
-    let load = |path: &PathBuf| arguments.subject.load_model(std::slice::from_ref(path), context);
+    let relabelling = arguments.subject.relabelling()?;
+    let SubjectArgs { read, semantics, .. } = &arguments.subject;
+    let load = |path: &PathBuf| read.load_model(std::slice::from_ref(path), false, context);
     let models = [load(&arguments.first)?, load(&arguments.second)?];
+    let has_system = models.iter().any(|model| matches!(model, Model::System(_)));
+    let [first, second] = models.map(|model| {
+        let program = matches!(model, Model::Program(_)).then(|| model.clone());
+        match (read.converted(model, semantics.is_given(), context), program) {
+            // Beside a system, a program that is none is its specification.
+            (Err(why), Some(program)) if has_system && why.limit().is_none() => {
+                context.warn(&format!("{why}; so it is taken as it is written"));
+                Ok(program)
+            }
+            (converted, _) => converted,
+        }
+    });
+    let models = [first?, second?];
     arguments.subject.semantics.warn_if_unused(&models, context);
     let [first, second] = models.map(|model| arguments.subject.subject(model));
     let mut sides = String::new();

@@ -63,7 +63,7 @@ impl Job<'_> {
     pub fn run(self, context: &Context) -> Result<Generated> {
         let Job { input, subject, equivalence, shows_receives, output } = self;
         let (options, limits) = (output.options(context)?, &context.limits);
-        let relabelling = subject.relabel.relabelling()?;
+        let relabelling = subject.relabelling()?;
         let subject = Subject { shows_receives, ..subject.load(&input.paths, context)? };
         let (heading, semantics) = (subject.heading(), subject.semantics);
         let Size { states, transitions } = match (equivalence, &output.output) {

@@ -44,7 +44,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Converted>
     let path = path.ok_or_else(|| Error::new("convert needs -o OUT").with_hint("-o - is standard output"))?;
     let mut options = arguments.output.options(context)?;
     options.strict = arguments.strict;
-    let relabelling = arguments.subject.relabel.relabelling()?;
+    let relabelling = arguments.subject.relabelling()?;
     let subject = arguments.subject.load(&arguments.input.paths, context)?;
     let heading = subject.heading().filter(|_| arguments.subject.semantics.is_given());
     let model = if relabelling.is_empty() {

@@ -58,7 +58,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Drawn> {
 
 fn diagram(arguments: &Arguments, context: &Context) -> Result<(&'static str, Picture)> {
     const ADVICE: &str = "`cfsmkit reduce -e branching`, perhaps with --hide, makes an LTS smaller";
-    let relabelling = arguments.subject.relabel.relabelling()?;
+    let relabelling = arguments.subject.relabelling()?;
     let subject = arguments.subject.load(&arguments.input.paths, context)?;
     let flags = &arguments.subject.semantics;
     let is_composed = flags.sync || flags.bound.is_some() || !relabelling.is_empty();

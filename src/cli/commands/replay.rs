@@ -13,7 +13,7 @@ use crate::cli::subject::SubjectArgs;
 use crate::engine::{Model, Replay, replay};
 use crate::error::{Error, Result};
 use crate::formats::{json, seq};
-use crate::io::{ReadOptions, Source};
+use crate::io::{Format, ReadOptions, Source};
 use crate::model::{Semantics, Verdict, Witness};
 use crate::support::text::{counted, printable};
 
@@ -28,8 +28,8 @@ pub(in crate::cli) struct Arguments {
     /// A JSON report, a JSON witness, or a .seq trace
     #[arg(long, value_name = "FILE")]
     witness: PathBuf,
-    /// How often to run the loop of a witness that has one
-    #[arg(long, value_name = "N", default_value_t = 10)]
+    /// With unbounded buffers, how often to run the loop of a witness; otherwise it must go on for ever
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
     #[command(flatten)]
     subject: SubjectArgs,
@@ -52,7 +52,7 @@ struct Run {
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Replayed> {
     let witnesses = read_witnesses(&arguments.witness, &arguments.subject.read.options(context))?;
-    let relabelling = arguments.subject.relabel.relabelling()?;
+    let relabelling = arguments.subject.relabelling()?;
     let flags = &arguments.subject.semantics;
     let read = &arguments.subject.read;
     let mut model = read.load_model(&arguments.input.paths, flags.is_given(), context)?;
@@ -81,9 +81,11 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Replayed> 
             semantics = Some(chosen);
             subject.semantics = Some(chosen.enough_for(steps));
         }
-        let outcome = subject.with_space(&relabelling, |space| {
-            replay(space, witness, arguments.rounds as usize, &context.limits)
-        })?;
+        let rounds =
+            matches!(semantics, Some(Semantics::Unbounded { .. })).then_some(arguments.rounds as usize);
+        let steps = if rounds.is_some() { steps } else { witness.steps.len() + witness.cycle.len() };
+        let outcome =
+            subject.with_space(&relabelling, |space| replay(space, witness, rounds, &context.limits))?;
         runs.push(Run {
             steps,
             semantics,
@@ -110,6 +112,9 @@ pub(super) fn read_witnesses(path: &Path, options: &ReadOptions) -> Result<Vec<W
 }
 
 fn parse(text: &str, options: &ReadOptions) -> Result<Vec<Witness>> {
+    if Format::of_content(text) == Some(Format::Aut) {
+        return Err(Error::new("a witness in .aut is for other tools").with_hint("save it as .json or .seq"));
+    }
     if !text.trim_start().starts_with('{') {
         return seq::read_traces(text, options);
     }

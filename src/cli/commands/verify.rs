@@ -99,7 +99,7 @@ impl Arguments {
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verified> {
     let (formula, given) = (arguments.formula()?, &arguments.subject);
-    let relabelling = given.relabel.relabelling()?;
+    let relabelling = given.relabelling()?;
     let as_system = arguments.climb.lifts_capacities() || given.semantics.is_given();
     let Some(formula) = formula else {
         if as_system || !relabelling.is_empty() {
@@ -121,6 +121,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verified> 
     let (heading, semantics) = (subject.heading(), subject.semantics);
     let Judgement { verification, scope, checked_to } =
         judge(subject, &formula, &relabelling, arguments, context)?;
+    relabelling.refuse_double_meanings()?;
     context.warn_all(&relabelling.warnings());
     if let Some(action) = verification.unmatched_actions().first().filter(|_| is_relabelled) {
         return Err(Error::new(format!("no step of the program as a system matches {action}")).with_hint(

@@ -68,14 +68,12 @@ impl Network {
             }
         }
         for (text, users) in users {
-            let meetings = if *global == Interface::All || gate_of(text) == EXIT {
-                &everyone[..]
-            } else {
-                meetings.get(unit.of(text)).map_or(&[][..], Vec::as_slice)
-            };
+            let listed = meetings.get(unit.of(text)).into_iter().flatten().filter(|_| gate_of(text) != EXIT);
+            let all = everyone.iter().filter(|_| *global == Interface::All || gate_of(text) == EXIT);
+            let meetings: Vec<&Meeting> = all.chain(listed).collect();
             let attends =
                 |meeting: &Meeting, part: &Part| meeting.members.binary_search(&part.operand).is_ok();
-            for meeting in meetings {
+            for meeting in &meetings {
                 let parts = users.iter().copied().filter(|part| attends(meeting, part)).collect();
                 rules.add(parts, meeting.degree, Some(text));
             }

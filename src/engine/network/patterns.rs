@@ -145,6 +145,12 @@ impl Renaming {
         if let Some(group) = groups.find(|&group| group as usize > pattern.groups()) {
             return Err(Error::new(format!("the pattern has no group {group} for {}", quoted(&replacement))));
         }
+        // POSIX would replace the longest alternative, and the `regex` crate replaces the first.
+        if matches!(pattern.matching, Matching::Partial | Matching::Multiple) && pattern.text.contains("\\|")
+        {
+            return Err(Error::new("a renaming of part of a label cannot have alternatives")
+                .with_hint("give a rule for each"));
+        }
         self.0.push((pattern, replacement));
         Ok(())
     }

@@ -259,7 +259,7 @@ fn eager_reception_keeps_the_equivalences_that_say_so() {
             Composition::new(&system, Semantics::Bounded { buffers, bound: rng.u32(1..=2) }).unwrap();
         let eager = Eager::new(composition);
         let relabelling =
-            &Relabelling::parse(&Vec::from_iter(rng.bool().then(|| "a".to_owned())), &[]).unwrap();
+            &Relabelling::parse(&Vec::from_iter(rng.bool().then(|| "a".to_owned())), &[], |_| false).unwrap();
         let plain = generate(&Relabelled { inner: eager.composition(), relabelling }, &limits).unwrap();
         let eager = generate(&Relabelled { inner: &eager, relabelling }, &limits).unwrap();
         for equivalence in every::<Equivalence>().into_iter().filter(|e| e.ignores_inert_steps()) {

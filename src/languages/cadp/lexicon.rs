@@ -1,9 +1,9 @@
 //! The lexical grammar that LNT, EXP and SVL have in common.
 
 use nom::branch::alt;
-use nom::bytes::complete::{tag, take_until, take_while};
+use nom::bytes::complete::{tag, take_until, take_while, take_while_m_n};
 use nom::character::complete::{anychar, char, multispace1, none_of, satisfy};
-use nom::combinator::{recognize, value};
+use nom::combinator::{cond, recognize};
 use nom::multi::many0_count;
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
@@ -20,6 +20,8 @@ pub(crate) struct Lexicon {
     pub symbols: &'static [&'static str],
     /// Any run of these is one symbol too.
     pub operator_characters: &'static str,
+    /// Whether a text has all of C's escapes. Other languages leave most backslashes to regular expressions.
+    pub has_c_escapes: bool,
 }
 
 fn blanks(input: &str) -> &str {
@@ -43,19 +45,38 @@ fn between(quote: char, input: &str) -> Scanned<'_> {
     delimited(char(quote), content, char(quote)).parse(input)
 }
 
-/// Replaces C's escapes. Any other backslash stays, for regular expressions need it.
-fn unescape(mut rest: &str) -> String {
-    let mut text = String::new();
-    loop {
-        let code = alt((value('\t', char('t')), value('\n', char('n')), satisfy(|c| "\\\"'".contains(c))));
-        let scanned: Scanned<'_, char> = alt((preceded(char('\\'), code), anychar)).parse(rest);
-        let Ok((after, c)) = scanned else { return text };
-        text.push(c);
-        rest = after;
-    }
+/// What follows the backslash of an escape that only LNT has.
+fn c_escape(input: &str) -> Scanned<'_, char> {
+    let digits = |most: usize, radix: u32| {
+        take_while_m_n(1, most, move |c: char| c.is_digit(radix))
+            .map_opt(move |digits| u8::from_str_radix(digits, radix).ok().map(char::from))
+    };
+    alt((preceded(char('x'), digits(2, 16)), digits(3, 8), named("abfrv?", "\x07\x08\x0c\r\x0b?")))
+        .parse(input)
+}
+
+/// One of `letters`, as the character at its place in `meanings`.
+fn named<'a>(
+    letters: &'static str,
+    meanings: &'static str,
+) -> impl Parser<&'a str, Output = char, Error = nom::error::Error<&'a str>> {
+    anychar.map_opt(move |letter| meanings.chars().nth(letters.find(letter)?))
 }
 
 impl Lexicon {
+    /// A backslash that starts no escape stays.
+    fn unescape(&self, mut rest: &str) -> String {
+        let mut text = String::new();
+        loop {
+            let code =
+                alt((named("tn\\\"'", "\t\n\\\"'"), cond(self.has_c_escapes, c_escape).map_opt(|c| c)));
+            let scanned: Scanned<'_, char> = alt((preceded(char('\\'), code), anychar)).parse(rest);
+            let Ok((after, c)) = scanned else { return text };
+            text.push(c);
+            rest = after;
+        }
+    }
+
     fn symbol<'a>(&self, input: &'a str) -> Scanned<'a> {
         let run = input.find(|c| !self.operator_characters.contains(c)).unwrap_or(input.len());
         // A later `-` starts a comment, an arrow or a negative number.
@@ -91,8 +112,8 @@ impl Lexicon {
         let mut token = alt((
             alphanumeric(char::is_ascii_alphabetic).map(|word| (Kind::Word, word.to_owned())),
             alphanumeric(char::is_ascii_digit).map(|digits| (Kind::Number, digits.to_owned())),
-            (|input| between('"', input)).map(|text| (Kind::Text, unescape(text))),
-            (|input| between('\'', input)).map(|text| (Kind::Character, unescape(text))),
+            (|input| between('"', input)).map(|text| (Kind::Text, self.unescape(text))),
+            (|input| between('\'', input)).map(|text| (Kind::Character, self.unescape(text))),
             (|input| self.symbol(input)).map(|symbol| (Kind::Symbol, symbol.to_owned())),
         ));
         let (after, (kind, text)) = token.parse(*rest).map_err(|_| match first {

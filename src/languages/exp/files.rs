@@ -19,6 +19,7 @@ const LEXICON: Lexicon = Lexicon {
         "}", "/", "<-", "=",
     ],
     operator_characters: "",
+    has_c_escapes: false,
 };
 
 const MOST_INCLUSION_DEPTH: usize = 50;

@@ -143,12 +143,24 @@ impl Reader<'_, '_> {
         Ok(Some((file, start)))
     }
 
+    /// An operand of `par`. A `hide` without its end would take the next `||` for an operator of its own.
+    fn branch(&mut self, cursor: &mut Cursor<'_>) -> Result<Network> {
+        let before = cursor.rest();
+        let network = self.operand(cursor)?;
+        match &before[..before.len() - cursor.rest().len()] {
+            [first, .., last] if first.is("hide") && !last.is("hide") => {
+                Err(cursor.sources.error(first.at, "a branch of par needs the \"end hide\" of this hide"))
+            }
+            _ => Ok(network),
+        }
+    }
+
     fn parallel(&mut self, cursor: &mut Cursor<'_>, unit: Unit) -> Result<Network> {
         let case = self.case;
         if cursor.eat("using") {
             let vectors = cursor.separated(",", |cursor| Ok((cursor.position(), case.vector(cursor)?)))?;
             cursor.expect("in")?;
-            let operands = cursor.separated("||", |cursor| self.operand(cursor))?;
+            let operands = cursor.separated("||", |cursor| self.branch(cursor))?;
             for (at, vector) in &vectors {
                 check_vector(cursor.sources, *at, vector, operands.len())?;
                 check_units(cursor, *at, unit, vector.parts.iter().flatten())?;
@@ -156,7 +168,7 @@ impl Reader<'_, '_> {
             let vectors: Vec<_> = vectors.into_iter().map(|(_, vector)| vector).collect();
             return Ok(Network::with_vectors(unit, &vectors, operands));
         }
-        let (global, branches) = case.branches(cursor, unit, |cursor| self.operand(cursor))?;
+        let (global, branches) = case.branches(cursor, unit, |cursor| self.branch(cursor))?;
         Ok(Network::parallel(unit, &global, branches))
     }
 }

@@ -17,6 +17,7 @@ const LEXICON: Lexicon = Lexicon {
         "!", "?", "#", ".", ":", "-", "+",
     ],
     operator_characters: "",
+    has_c_escapes: false,
 };
 
 const CONNECTIVES: Connectives = {

@@ -17,6 +17,7 @@ pub(super) const LEXICON: Lexicon = Lexicon {
         "#", "=", ":", "-", "/", "_", "%", "^", ";",
     ],
     operator_characters: "",
+    has_c_escapes: false,
 };
 
 const CONNECTIVES: Connectives = Connectives {

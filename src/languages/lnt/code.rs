@@ -161,3 +161,14 @@ pub(super) enum Pattern {
     /// The head and the tail of a collection of this type.
     Cons(TypeId, Box<[Pattern; 2]>),
 }
+
+impl Pattern {
+    pub fn parts(&self) -> &[Pattern] {
+        match self {
+            Pattern::Any(..) | Pattern::Equal(_) => &[],
+            Pattern::Parts(.., parts) => parts,
+            Pattern::Successor(before) => std::slice::from_ref(before),
+            Pattern::Cons(_, parts) => &parts[..],
+        }
+    }
+}

@@ -64,9 +64,7 @@ impl Effects {
         match pattern {
             Pattern::Any(_, slot) => self.assigns.extend(slot),
             Pattern::Equal(term) => self.read(term),
-            Pattern::Parts(.., parts) => parts.iter().for_each(|part| self.pattern(part)),
-            Pattern::Successor(before) => self.pattern(before),
-            Pattern::Cons(_, parts) => parts.iter().for_each(|part| self.pattern(part)),
+            _ => pattern.parts().iter().for_each(|part| self.pattern(part)),
         }
     }
 }

@@ -73,10 +73,14 @@ fn root_call(sources: &mut Sources, text: &str) -> Result<syntax::Call> {
 }
 
 impl Module {
+    fn reader(&self) -> system::Reader<'_> {
+        let Module { machine, declarations, notes, start, .. } = self;
+        system::Reader { sources: &machine.sources, start: *start, declarations, notes }
+    }
+
     fn as_system(&self) -> Result<(System, u32)> {
-        let Module { machine, declarations, notes, start, other_root } = self;
-        let reader = system::Reader { sources: &machine.sources, start: *start, declarations, notes };
-        other_root.map_or_else(|| reader.read(), |at| Err(reader.refusal(at, "the root is not MAIN")))
+        let reader = self.reader();
+        self.other_root.map_or_else(|| reader.read(), |at| Err(reader.refusal(at, "the root is not MAIN")))
     }
 }
 
@@ -87,6 +91,11 @@ impl Compiled for Module {
 
     fn system(&self, _: &Limits) -> Result<System> {
         Ok(self.as_system()?.0)
+    }
+
+    fn labelled_system(&self, limits: &Limits) -> Result<System> {
+        let system = self.system(limits)?;
+        self.reader().refuse_unmarked_stops().map(|()| system)
     }
 
     fn capacities(&self) -> Vec<u32> {

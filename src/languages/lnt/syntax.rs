@@ -58,7 +58,8 @@ pub(super) enum Collection {
 #[derive(Debug)]
 pub(super) struct Channel {
     pub name: Name,
-    pub profiles: Vec<Vec<Name>>,
+    /// The name of each field, if it has one, and its type.
+    pub profiles: Vec<Vec<(Option<Name>, Name)>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -218,7 +218,8 @@ fn a_verdict_for_every_buffer_size_is_that_of_the_plain_compositions() {
         let formula = Formula::parse(&text, Notation::Mcl).unwrap();
         let options = CheckOptions::default().semantics(Semantics::Unbounded { buffers }).max_bound(2);
         let found =
-            verify_system(&system, &Relabelling::parse(&[], &[]).unwrap(), &formula, &options).unwrap();
+            verify_system(&system, &Relabelling::parse(&[], &[], |_| false).unwrap(), &formula, &options)
+                .unwrap();
         let holds = |bound: &u32| {
             let lts = compose(&system, Semantics::Bounded { buffers, bound: *bound }, &limits).unwrap();
             verify(&lts, &formula, &limits).unwrap().verdict() == Verdict::Proved

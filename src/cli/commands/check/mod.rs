@@ -60,7 +60,7 @@ pub(super) struct Checked {
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
     let Arguments { input, subject: given, .. } = arguments;
-    let relabelling = given.relabel.relabelling()?;
+    let relabelling = given.relabelling()?;
     arguments.witness_out.as_deref().map(witness_file::format_of).transpose()?;
     let as_system = arguments.climb.lifts_capacities() || given.semantics.is_given();
     let model = given.read.load_model(&input.paths, false, context)?;

@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::expression::{Argument, fitting};
+use super::expression::{Argument, fitting, in_order};
+use super::scope::Parameter;
 use super::statement::LATER;
 use super::{Body, Enclosing, Profiles};
 use crate::error::Result;
@@ -99,11 +100,17 @@ impl<'a> Body<'a> {
             None if name.is("i") && arguments.is_empty() => (None, None),
             None => return Err(self.scope.unknown("gate or process", name)),
         };
-        let offers = self.arguments(arguments)?;
-        let profile = profiles.map(|profiles| self.profile(name, profiles, &offers)).transpose()?;
+        let offers = self.call_arguments(arguments, profiles.into_iter().flatten().flatten())?;
+        let offers = match (profiles, offers.iter().find(|offer| offer.parameter.is_some())) {
+            (Some(profiles), _) => self.by_profile(name, profiles, &offers)?,
+            (None, Some(named)) => {
+                return Err(self.error(named.at, "a gate of any channel has no named fields"));
+            }
+            (None, None) => offers.iter().map(|offer| (offer, None)).collect(),
+        };
         let (mut types, mut patterns) = (Vec::new(), Vec::new());
-        for (place, offer) in offers.iter().enumerate() {
-            let term = self.typed(offer, profile.map(|profile| profile[place]))?;
+        for (offer, of) in offers {
+            let term = self.typed(offer, of)?;
             types.push(term.of);
             patterns.push(match offer.mode {
                 Mode::In => Pattern::Equal(self.value(&term)?),
@@ -111,23 +118,23 @@ impl<'a> Body<'a> {
                 Mode::InOut => return Err(self.error(offer.at, "an offer either sends or receives")),
             });
         }
-        Ok(Action { gate, types, guard: Guard { patterns, condition: self.condition(condition.as_ref())? } })
+        Ok(Action { gate, types, guard: self.guard(patterns, condition.as_ref(), name.at)? })
     }
 
-    /// The profile of a gate's channel that the offers mean.
-    fn profile<'p>(
+    /// The offers in the order of the profile that they mean, each with its type.
+    fn by_profile<'o>(
         &self,
         gate: &Name,
-        profiles: &'p [Vec<TypeId>],
-        offers: &[Argument],
-    ) -> Result<&'p [TypeId]> {
-        let cost = |profile: &[TypeId]| -> Option<u32> {
-            (profile.len() == offers.len()).then_some(())?;
-            offers.iter().zip(profile).map(|(offer, &of)| Some(offer.reading(of)?.cost)).sum()
+        profiles: &[Vec<Parameter>],
+        offers: &'o [Argument],
+    ) -> Result<Vec<(&'o Argument, Option<TypeId>)>> {
+        let fit = |profile: &Vec<Parameter>| {
+            let pairs = in_order(profile, offers)?.into_iter().zip(profile.iter().map(|field| field.of));
+            let cost: Option<u32> = pairs.clone().map(|(offer, of)| Some(offer.reading(of)?.cost)).sum();
+            Some((pairs.map(|(offer, of)| (offer, Some(of))).collect_vec(), cost?))
         };
-        let fits = profiles.iter().filter_map(|profile| Some((profile, cost(profile)?)));
-        match fits.min_set_by_key(|fit| fit.1)[..] {
-            [(profile, _)] => Ok(profile),
+        match &profiles.iter().filter_map(fit).min_set_by_key(|fit| fit.1)[..] {
+            [(offers, _)] => Ok(offers.clone()),
             [] => {
                 let (name, carried, given) =
                     (quoted(&gate.text), self.carried(profiles), self.profile_of(offers));
@@ -137,8 +144,10 @@ impl<'a> Body<'a> {
         }
     }
 
-    fn carried(&self, profiles: &[Vec<TypeId>]) -> String {
-        let names = |profile: &Vec<TypeId>| profile.iter().map(|&of| &self.scope.types[of].name).join(", ");
+    fn carried(&self, profiles: &[Vec<Parameter>]) -> String {
+        let names = |profile: &Vec<Parameter>| {
+            profile.iter().map(|field| &self.scope.types[field.of].name).join(", ")
+        };
         profiles.iter().map(|profile| format!("({})", names(profile))).join(" or ")
     }
 
@@ -151,7 +160,7 @@ impl<'a> Body<'a> {
         let parameters = self.scope.parameters(&process.parameters)?;
         let arguments = self.call_arguments(&source.arguments, parameters.iter())?;
         let readings = fitting(&parameters, &arguments).ok_or_else(|| {
-            let wanted = self.carried(&[parameters.iter().map(|parameter| parameter.of).collect()]);
+            let wanted = self.carried(std::slice::from_ref(&parameters));
             self.error(at, format!("the process {name} takes {wanted}, not {}", self.profile_of(&arguments)))
         })?;
         let call = self.call(number, &parameters, &readings)?;
@@ -169,6 +178,7 @@ impl<'a> Body<'a> {
         if given.len() > process.gates.len() {
             return Err(miscounted());
         }
+        self.scope.distinct(given.iter().filter_map(|gate| gate.0.as_ref()))?;
         let is_formal = |name: &Name| process.gates.iter().any(|formal| formal.name.is(&name.text));
         if let Some(name) = given.iter().filter_map(|gate| gate.0.as_ref()).find(|name| !is_formal(name)) {
             return Err(self.scope.unknown("formal gate", name));
@@ -182,7 +192,7 @@ impl<'a> Body<'a> {
                 None => return Err(miscounted()),
             };
             match (self.gate(name)?, self.scope.channel(&formal.of)?) {
-                ((_, Some(has)), Some(needs)) if has != needs => {
+                ((_, Some(has)), Some(needs)) if self.carried(has) != self.carried(needs) => {
                     let (gate, has, needs) = (quoted(&name.text), self.carried(has), self.carried(needs));
                     Err(self.error(name.at, format!("the gate {gate} carries {has}, not {needs}")))
                 }

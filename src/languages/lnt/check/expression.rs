@@ -26,7 +26,7 @@ pub(super) struct Reading {
 pub(super) struct Argument {
     pub at: Position,
     pub mode: Mode,
-    parameter: Option<String>,
+    pub parameter: Option<String>,
     /// Never empty, and of distinct types.
     readings: Vec<Reading>,
 }
@@ -37,15 +37,23 @@ impl Argument {
     }
 }
 
+/// Each parameter's argument, by its place or by its name.
+pub(super) fn in_order<'r>(parameters: &[Parameter], arguments: &'r [Argument]) -> Option<Vec<&'r Argument>> {
+    let argument = |(place, parameter): (usize, &Parameter)| {
+        let named = || arguments.iter().find(|argument| argument.parameter.as_ref() == Some(&parameter.name));
+        Some(&arguments[place]).filter(|argument| argument.parameter.is_none()).or_else(named)
+    };
+    (parameters.len() == arguments.len()).then(|| parameters.iter().enumerate().map(argument).collect())?
+}
+
 /// The reading of each parameter's argument, if all fit.
 pub(super) fn fitting<'r>(parameters: &[Parameter], arguments: &'r [Argument]) -> Option<Vec<&'r Reading>> {
-    let fit = |(place, parameter): (usize, &Parameter)| {
-        let named = || arguments.iter().find(|argument| argument.parameter.as_ref() == Some(&parameter.name));
-        let argument =
-            Some(&arguments[place]).filter(|argument| argument.parameter.is_none()).or_else(named)?;
-        argument.reading(parameter.of).filter(|_| argument.mode == parameter.mode)
-    };
-    (parameters.len() == arguments.len()).then(|| parameters.iter().enumerate().map(fit).collect())?
+    let pairs = in_order(parameters, arguments)?.into_iter().zip(parameters);
+    pairs
+        .map(|(argument, parameter)| {
+            argument.reading(parameter.of).filter(|_| argument.mode == parameter.mode)
+        })
+        .collect()
 }
 
 fn reading(operator: Operator, parts: &[&Reading], of: TypeId, at: Position, cost: u32) -> Reading {

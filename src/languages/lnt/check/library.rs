@@ -7,11 +7,12 @@ use std::cmp::Ordering;
 use foldhash::HashSet;
 use itertools::Itertools;
 
+use super::comparisons::{is_overruled, refuse_own_order};
 use super::scope::{Parameter, Scope, Signature};
 use crate::error::Result;
 use crate::languages::lnt::code::Operator;
 use crate::languages::lnt::operation::Operation::{self, *};
-use crate::languages::lnt::syntax::{self, Collection, FIELD, INDEX, Mode, REPLACED};
+use crate::languages::lnt::syntax::{self, Collection, FIELD, INDEX, REPLACED};
 use crate::languages::lnt::types::{BOOL, Constructor, INT, NAT, STRING, Shape, TypeId, Types};
 use crate::languages::lnt::value::{Fault, Value};
 use crate::support::text::quoted;
@@ -54,40 +55,15 @@ pub(super) fn declare(scope: &mut Scope<'_>) -> Result<()> {
             refuse_own_order(scope, declared, of)?;
         }
         for (name, signature) in all {
+            if signature.cost == UNASKED_COST && is_overruled(scope, &name, of) {
+                continue;
+            }
             let is_constructor = matches!(signature.operator, Operator::Builtin(Construct(_)));
             if !scope.add(&name, signature)
                 && let Some(declared) = declared.filter(|_| is_constructor)
             {
                 return Err(scope.declared_twice(&syntax::Name { text: name, at: declared.name.at }));
             }
-        }
-    }
-    Ok(())
-}
-
-/// Generated functions compare structurally. In CADP they would call the user's comparison of a part.
-fn refuse_own_order(scope: &Scope<'_>, declared: &syntax::Type, of: TypeId) -> Result<()> {
-    let is_asked = |operator: &str| declared.requests.iter().any(|name| name.is(operator));
-    let (parts, operators): (Vec<TypeId>, Vec<&str>) = match &scope.types[of].shape {
-        Shape::Collection(Collection::List, element) => (vec![*element], vec!["=="]),
-        Shape::Collection(_, element) => (vec![*element], vec!["==", "<"]),
-        Shape::Array { element, .. } => {
-            (vec![*element], ["==", "<"].into_iter().filter(|o| is_asked(o)).collect())
-        }
-        Shape::Constructors(all) => {
-            let fields = all.iter().flat_map(|constructor| &constructor.fields).map(|field| field.1);
-            (fields.collect(), ["==", "<"].into_iter().filter(|operator| is_asked(operator)).collect())
-        }
-        Shape::Range { .. } => return Ok(()),
-    };
-    for operator in operators {
-        let is_own = |signature: &Signature| {
-            matches!(signature.operator, Operator::Function(_))
-                && matches!(&signature.parameters[..], [a, b] if a.of == b.of && parts.contains(&a.of))
-        };
-        if scope.signatures(operator).iter().any(is_own) {
-            let message = format!("a type whose parts have a hand-written \"{operator}\" is not supported");
-            return Err(scope.sources.error(declared.name.at, message));
         }
     }
     Ok(())
@@ -110,8 +86,7 @@ impl Functions<'_> {
         result: TypeId,
         operation: Operation,
     ) -> &mut Signature {
-        let parameters =
-            types.iter().map(|&of| Parameter { name: String::new(), of, mode: Mode::In }).collect();
+        let parameters = types.iter().copied().map(Parameter::unnamed).collect();
         let signature =
             Signature { parameters, result: Some(result), operator: Operator::Builtin(operation), cost: 1 };
         let at = self.all.len();

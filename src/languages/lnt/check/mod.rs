@@ -1,13 +1,14 @@
 //! Resolves names, overloading and types, and turns syntax into [`Code`].
 
 mod behaviour;
+mod comparisons;
 mod expression;
 mod library;
 mod pattern;
 mod scope;
 mod statement;
 
-use self::scope::Scope;
+use self::scope::{Parameter, Scope};
 use super::code::{Address, Code, GateSlot, Instruction, Routine, Slot};
 use super::flow::kept_variables;
 use super::syntax::{self, Declarations, Mode, Name};
@@ -71,8 +72,8 @@ fn root_process(scope: &Scope<'_>, mut call: syntax::Call) -> Result<syntax::Rou
     })
 }
 
-/// The lists of types that a gate can carry, or `None` for any.
-type Profiles<'a> = Option<&'a [Vec<TypeId>]>;
+/// The lists of fields that a gate can carry, or `None` for any.
+type Profiles<'a> = Option<&'a [Vec<Parameter>]>;
 
 /// A loop that is being compiled, or a construct that a `break` has to leave on its way.
 enum Enclosing {

@@ -1,12 +1,33 @@
 //! From a typed term to the pattern that it spells.
 
+use itertools::Itertools;
+
 use super::Body;
 use crate::error::Result;
-use crate::languages::lnt::code::{Operator, Pattern, Term};
+use crate::languages::lnt::code::{Guard, Operator, Pattern, Slot, Term};
 use crate::languages::lnt::operation::Operation;
+use crate::languages::lnt::syntax::Expression;
 use crate::languages::lnt::types::NAT;
+use crate::languages::parsing::Position;
+use crate::support::text::quoted;
 
 impl Body<'_> {
+    pub(super) fn guard(
+        &self,
+        patterns: Vec<Pattern>,
+        condition: Option<&Expression>,
+        at: Position,
+    ) -> Result<Guard> {
+        let mut bound = Vec::new();
+        patterns.iter().for_each(|pattern| collect_variables(pattern, &mut bound));
+        if let Some(slot) = bound.into_iter().duplicates().next() {
+            return Err(
+                self.error(at, format!("{} gets a value twice here", quoted(&self.routine.variables[slot])))
+            );
+        }
+        Ok(Guard { patterns, condition: self.condition(condition)? })
+    }
+
     /// In a pattern a variable is bound, never read.
     pub(super) fn pattern(&self, term: &Term) -> Result<Pattern> {
         if is_closed(term) {
@@ -27,6 +48,13 @@ impl Body<'_> {
             }
             _ => return Err(self.error(term.at, "a pattern can apply only constructors to its variables")),
         })
+    }
+}
+
+fn collect_variables(pattern: &Pattern, bound: &mut Vec<Slot>) {
+    match pattern {
+        Pattern::Any(_, slot) => bound.extend(slot),
+        _ => pattern.parts().iter().for_each(|part| collect_variables(part, bound)),
     }
 }
 

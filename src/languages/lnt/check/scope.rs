@@ -13,10 +13,16 @@ use crate::support::text::quoted;
 
 #[derive(Debug, Clone)]
 pub(super) struct Parameter {
-    /// In upper case. Empty for a generated function.
+    /// In upper case. Empty if it has none.
     pub name: String,
     pub of: TypeId,
     pub mode: Mode,
+}
+
+impl Parameter {
+    pub fn unnamed(of: TypeId) -> Parameter {
+        Parameter { name: String::new(), of, mode: Mode::In }
+    }
 }
 
 /// One meaning of a function's name.
@@ -34,7 +40,7 @@ pub(super) struct Scope<'a> {
     pub types: Types,
     pub warnings: Vec<String>,
     type_ids: HashMap<String, TypeId>,
-    channels: HashMap<String, Vec<Vec<TypeId>>>,
+    channels: HashMap<String, Vec<Vec<Parameter>>>,
     functions: HashMap<String, Vec<Signature>>,
     processes: HashMap<String, usize>,
 }
@@ -183,6 +189,7 @@ impl<'a> Scope<'a> {
                 element: self.type_named(element)?,
             },
             TypeForm::Range { low, high, base: name } => match self.type_named(name)? {
+                NAT if *low < 0 => return Err(self.sources.error(name.at, format!("{low} is no Nat"))),
                 base if base != BOOL && base <= CHAR => Shape::Range { low: *low, high: *high, base },
                 _ => return Err(self.sources.error(name.at, "a range is of Nat, Int or Char")),
             },
@@ -193,13 +200,19 @@ impl<'a> Scope<'a> {
         self.distinct(self.declarations.channels.iter().map(|channel| &channel.name))?;
         self.channels.extend(["NONE", "EXIT"].map(|name| (name.to_owned(), vec![Vec::new()])));
         for channel in &self.declarations.channels {
-            let profile = |names: &Vec<Name>| names.iter().map(|name| self.type_named(name)).collect();
+            let field = |(name, of): &(Option<Name>, Name)| {
+                Ok(Parameter {
+                    name: name.as_ref().map(Name::key).unwrap_or_default(),
+                    ..Parameter::unnamed(self.type_named(of)?)
+                })
+            };
+            let profile = |fields: &Vec<_>| fields.iter().map(field).collect();
             let profiles = channel.profiles.iter().map(profile).collect::<Result<_>>()?;
             self.channels.insert(channel.name.key(), profiles);
         }
         // A type's name may stand for the channel that carries one value of it.
         for (name, &id) in &self.type_ids {
-            self.channels.entry(name.clone()).or_insert_with(|| vec![vec![id]]);
+            self.channels.entry(name.clone()).or_insert_with(|| vec![vec![Parameter::unnamed(id)]]);
         }
         Ok(())
     }

@@ -200,19 +200,17 @@ impl Body<'_> {
         patterns: &[Expression],
         condition: Option<&Expression>,
     ) -> Result<Guard> {
-        let condition = self.condition(condition)?;
+        let at = patterns[0].at;
         if let [Expression { form: Form::Any(None), .. }] = patterns {
-            return Ok(Guard { patterns: Vec::new(), condition });
+            return self.guard(Vec::new(), condition, at);
         }
         if patterns.len() != subjects.len() {
-            return Err(
-                self.error(patterns[0].at, format!("expected {}", counted(subjects.len(), "pattern")))
-            );
+            return Err(self.error(at, format!("expected {}", counted(subjects.len(), "pattern"))));
         }
         let pattern = |(pattern, subject): (_, &Term)| {
             self.pattern(&self.typed(&self.plain(pattern)?, Some(subject.of))?)
         };
-        Ok(Guard { patterns: patterns.iter().zip(subjects).map(pattern).try_collect()?, condition })
+        self.guard(patterns.iter().zip(subjects).map(pattern).try_collect()?, condition, at)
     }
 
     fn repetition(&mut self, repetition: &Loop, at: Position) -> Result<()> {

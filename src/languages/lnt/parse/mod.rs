@@ -21,6 +21,7 @@ pub(super) const LEXICON: Lexicon = Lexicon {
         "!=", "!", "#", "_",
     ],
     operator_characters: OPERATOR_CHARACTERS,
+    has_c_escapes: true,
 };
 
 /// The keywords that are never a name. The others are known by where they stand.
@@ -224,11 +225,11 @@ fn channel(cursor: &mut Cursor<'_>) -> Result<Channel> {
     let profile = |cursor: &mut Cursor<'_>| {
         cursor.expect("(")?;
         if !cursor.rest().iter().take_while(|token| !token.is(")")).any(|token| token.is(":")) {
-            return cursor.listed(")", name);
+            return cursor.listed(")", |cursor| Ok((None, name(cursor)?)));
         }
         let fields = variables(cursor)?;
         cursor.expect(")")?;
-        Ok(fields.into_iter().map(|field| field.of).collect())
+        Ok(fields.into_iter().map(|field| (Some(field.name), field.of)).collect())
     };
     let profiles = cursor.separated(",", profile)?;
     cursor.expect("end channel")?;

@@ -8,6 +8,8 @@
 mod routes;
 mod shape;
 
+use itertools::Itertools;
+
 use self::shape::Shape;
 use super::notes::Notes;
 use super::parse::LEXICON;
@@ -15,6 +17,7 @@ use super::syntax::{Declarations, Name};
 use super::write::{buffer_process, buffered_main, queue_type, synchronous_main};
 use crate::error::{Error, Result};
 use crate::io::Dialect;
+use crate::languages::encoding::Rendezvous;
 use crate::languages::parsing::{Position, Sources, Token};
 use crate::model::System;
 use crate::support::text::quoted;
@@ -36,6 +39,11 @@ impl Reader<'_> {
         let system = routes::system(&shape, self.notes)
             .ok_or_else(|| self.refusal(main.at, "its gates do not each join one sender to one receiver"))?;
         let expected = match encoding.rendezvous(&system).filter(|_| *bound == 0) {
+            Some(rendezvous) if has_bystander(&rendezvous) => {
+                return Err(
+                    self.refusal(main.at, "more peers meet on a gate than its sender and its receiver")
+                );
+            }
             Some(rendezvous) => synchronous_main(encoding, &rendezvous),
             None => buffered_main(encoding),
         };
@@ -50,6 +58,19 @@ impl Reader<'_> {
             self.expect(&tokens, &message.name, &queue_type(encoding, Dialect::Alt))?;
         }
         Ok((system, *bound))
+    }
+
+    /// An error if a peer can stop where the module may not rest, since a peer without a transition is final.
+    pub fn refuse_unmarked_stops(&self) -> Result<()> {
+        let shape = self.shape()?;
+        let mut states = shape.encoding.automata.iter().flat_map(|peer| &peer.states);
+        match states.find(|state| state.steps.is_empty() && !self.notes.is_final(&state.name)) {
+            Some(state) => {
+                Err(self
+                    .refusal(shape.main.at, format!("{} stops, and no comment calls it final", state.name)))
+            }
+            None => Ok(()),
+        }
     }
 
     pub fn refusal(&self, at: Position, reason: impl std::fmt::Display) -> Error {
@@ -76,4 +97,10 @@ impl Reader<'_> {
             None => Ok(()),
         }
     }
+}
+
+/// Whether a third peer lists the gate of a message. It never offers it, and so would block it.
+fn has_bystander(Rendezvous { gates, blocked }: &Rendezvous) -> bool {
+    let listings = gates.iter().flat_map(|of_peer| of_peer.iter().unique()).counts();
+    listings.into_iter().any(|(gate, peers)| peers > 2 && !blocked.contains(gate))
 }

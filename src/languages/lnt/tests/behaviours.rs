@@ -231,3 +231,22 @@ fn random_behaviours_follow_the_rules() {
         assert_eq!(comparison.unwrap().verdict(), Verdict::Proved, "{}", naive.text());
     });
 }
+
+#[test]
+fn offers_go_to_the_fields_that_they_name() {
+    assert_behaviours(
+        "channel K is (u, v: Nat) end channel",
+        &[
+            ("hide H: K in par H in H (u -> 1, v -> 2) || H (v -> 1, u -> 2) end par; A; stop end hide", ""),
+            (
+                "hide H: K in par H in H (u -> 1, v -> 2) || H (v -> 2, u => 1) end par; A; stop end hide",
+                "i.A",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn texts_have_the_escapes_of_c() {
+    assert_behaviours("", &[(r#"A ("\x41\102" == "AB", length ("\r\\r")); stop"#, "A !TRUE !3")]);
+}

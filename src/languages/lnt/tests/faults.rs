@@ -40,6 +40,9 @@ fn a_fault_in_a_behaviour_has_its_line() {
         ("assert false", "assertion fails"),
         ("A (?any L)", "all of L"),
         ("A (?any Nat, ?any Nat, ?any Nat)", "past the limit"),
+        ("var x: Nat in A (?x, ?x) end var", "gets a value twice"),
+        ("A (u -> 1)", "no named fields"),
+        ("hide H: N in H (u -> 1) end hide", "carries (Nat)"),
         ("A (1.5)", "real numbers are not supported"),
         ("trap E in A end trap", "not supported"),
     ] {
@@ -52,6 +55,12 @@ fn a_fault_in_a_declaration_has_its_line() {
     for (declarations, body, message) in [
         ("type T is a, a end type", "A", "declared twice"),
         ("type T is x: Nat where x > 0 end type", "A", "predicate types are not supported"),
+        ("type T is range -2..2 of Nat end type", "A", "-2 is no Nat"),
+        (
+            "process P [G, H: any] is G end process process Q [K: any] is P [G -> K, G -> K, ...] end process",
+            "A",
+            "declared twice",
+        ),
         ("function f: Nat is stop end function", "A", "only in a process"),
         ("function f: Nat is null end function", "A (f)", "without returning"),
         ("function f: Nat is !external null end function", "A (f)", "external"),
@@ -107,4 +116,13 @@ fn no_damage_to_a_module_causes_a_panic() {
         refused += usize::from(ran.is_err());
     });
     assert!(refused > 300);
+}
+
+#[test]
+fn no_generated_comparison_passes_over_one_of_the_users() {
+    let own = "type T is a, b end type type R is r (f: T) end type function < (x, y: T): Bool is return true end function";
+    assert_fault(own, "A (a > b)", 3, "no function");
+    assert_fault(own, "A (r (a) < r (b))", 3, "no function");
+    assert_fault(&format!("{own} type S is set of R end type"), "A", 2, "hand-written");
+    assert_fault(&format!("{own} type U is u (f: R) with >= end type"), "A", 2, "hand-written");
 }

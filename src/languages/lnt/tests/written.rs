@@ -123,3 +123,24 @@ fn an_edited_module_never_reads_as_another_system() {
     });
     assert!(accepted > 100);
 }
+
+#[test]
+fn a_peer_that_blocks_a_gate_or_stops_unmarked_is_no_peer_like_any_other() {
+    let module = |third_gate: &str, actual: &str| {
+        let text = format!(
+            "module m is
+            process A [M: none] is A0 [...] end process  process A0 [M: none] is M; A0 [...] end process
+            process B [R: none] is B0 [...] end process  process B0 [R: none] is R; B0 [...] end process
+            process C {third_gate} is C0 [...] end process  process C0 {third_gate} is stop end process
+            process MAIN [M: none] is par M -> A [M] || M -> B [M] || {actual} end par end process end module"
+        );
+        program(text, ReadOptions::default()).unwrap()
+    };
+    let limits = &Limits::default();
+    assert!(
+        module("[M: none]", "M -> C [M]").to_system(limits).unwrap_err().message().contains("more peers")
+    );
+    let stopping = module("", "C");
+    assert!(stopping.to_system(limits).is_ok());
+    assert!(stopping.0.labelled_system(limits).unwrap_err().message().contains("C0 stops"));
+}
