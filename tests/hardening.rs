@@ -42,6 +42,17 @@ fn input_past_a_limit_is_refused_by_its_name() {
         ("blocks.pml", format!("init {{ {} }}", nested("if :: ", "skip", " fi"))),
         ("condition.pml", format!("#if {}\n#endif\ninit {{ skip }}", nested("(", "1", ")"))),
         ("macros.pml", format!("#define M0 skip;\n{doubling}init {{ M59 }}")),
+        (
+            "paste.pml",
+            format!("#define P(x) x##x\n#define Q(x) P(x)\nint {}a{};", "Q(".repeat(60), ")".repeat(60)),
+        ),
+        ("texts.pml", format!("#define M0 \"{}\"\n{doubling}init {{ printf(M18) }}", "a".repeat(100_000))),
+        (
+            "types.pml",
+            (1..50_000).fold("typedef T0 { bit b }".to_owned(), |all, n| {
+                all + &format!("\ntypedef T{n} {{ T{} t }}", n - 1)
+            }),
+        ),
         ("include.pml", "#include \"include.pml\"\n".to_owned()),
         (
             "deep.lnt",
@@ -59,6 +70,25 @@ fn input_past_a_limit_is_refused_by_its_name() {
         }
     }
     assert!(unclear.is_empty(), "{unclear:#?}");
+}
+
+#[test]
+fn scripts_and_formulas_have_their_limits_too() {
+    let scratch = Scratch::new();
+    let doubling: String =
+        (1..60).map(|n| format!("macro M{n} () = M{0} () and M{0} () end_macro\n", n - 1)).collect();
+    for (words, name, text) in [
+        ("run", "variables.svl", format!("% A=a\n{}", "% A=$A$A\n".repeat(60))),
+        ("run", "brackets.svl", format!("deadlock of {}", nested("(", "stop", ")"))),
+        (
+            "verify fixtures/aut/late-choice.aut --formula-file",
+            "macros.mcl",
+            format!("macro M0 () = <\"{}\"> true end_macro {doubling} M59 ()", "a".repeat(100_000)),
+        ),
+    ] {
+        let run = capped(words, &scratch.file(name, text));
+        assert!(run.code == 2 && run.stderr.contains("limit"), "{name}: {:.600}", run.stderr);
+    }
 }
 
 #[test]

@@ -24,7 +24,7 @@ pub(crate) struct Script {
 
 pub(super) enum Item {
     Set {
-        line: String,
+        line: Token,
         values: Vec<(String, Vec<Piece>)>,
     },
     Shell {
@@ -114,7 +114,7 @@ impl Splitter {
         let line = cursor.advance().clone();
         let outcome = self.outcome(cursor)?;
         Ok(match assignments(&line.text).filter(|_| !outcome.is_used()) {
-            Some(values) => Item::Set { line: line.text, values },
+            Some(values) => Item::Set { line, values },
             None => {
                 self.shell_lines.push(line.at);
                 Item::Shell { line, outcome }

@@ -145,14 +145,17 @@ impl Runner<'_> {
     fn items(&mut self, items: &[Item]) -> Result<(), Halt> {
         for item in items {
             match item {
-                Item::Set { values, .. } => {
+                Item::Set { line, values } => {
                     for (name, word) in values {
                         let value = self.variables.value_of(word, &|name| self.unset(name));
-                        self.variables.0.insert(name.clone(), value);
+                        self.variables.0.insert(
+                            name.clone(),
+                            value.map_err(|error| self.script.sources.place(line.at, error))?,
+                        );
                     }
                 }
                 Item::Shell { line, outcome } => {
-                    let step = self.step(line.at, format!("%{}", line.text), outcome);
+                    let step = self.step(line.at, format!("%{}", line.text), outcome)?;
                     // An expectation that was not tried must not pass for one that was met.
                     let is_untried = step.expected.is_some() && !self.settings.is_dry_run;
                     let reason = is_untried.then(|| "the shell line was left out".to_owned());
@@ -177,11 +180,11 @@ impl Runner<'_> {
                 refuse_shell_expansions(text).map_err(|error| error.in_file(&self.script.name))
             })?;
         }
-        let values: Vec<String> = arguments.iter().map(|text| self.expand(text)).collect();
+        let values: Vec<String> = arguments.iter().map(|text| self.expand(text)).collect::<Result<_>>()?;
         let bind =
             |(name, value): (&String, String)| (name.clone(), self.variables.0.insert(name.clone(), value));
         let outer: Vec<_> = property.parameters.iter().zip(values).map(bind).collect();
-        self.open_property(property);
+        self.open_property(property)?;
         self.items(&property.body)?;
         self.close_property();
         // A property that checks another keeps its own parameters.
@@ -202,7 +205,7 @@ impl Runner<'_> {
         String::new()
     }
 
-    fn expand(&self, text: &str) -> String {
+    fn expand(&self, text: &str) -> Result<String> {
         self.variables.expand(text, &|name| self.unset(name))
     }
 
@@ -210,9 +213,9 @@ impl Runner<'_> {
         let mut expanded = Vec::new();
         for token in tokens {
             match scan::variable_list(token) {
-                Some(list) => expanded.extend(scan::tokens_of_list(self.expand(list), token.at)?),
+                Some(list) => expanded.extend(scan::tokens_of_list(self.expand(list)?, token.at)?),
                 None if token.kind == Kind::Text => {
-                    expanded.push(Token { text: self.expand(&token.text), ..token.clone() })
+                    expanded.push(Token { text: self.expand(&token.text)?, ..token.clone() })
                 }
                 None => expanded.push(token.clone()),
             }
@@ -220,16 +223,17 @@ impl Runner<'_> {
         Ok(expanded)
     }
 
-    pub fn open_property(&mut self, property: &Property) {
+    pub fn open_property(&mut self, property: &Property) -> Result<()> {
         let argument = |name: &String| self.variables.get(name).unwrap_or_default();
         let record = PropertyRecord {
             name: property.name.clone(),
             arguments: property.parameters.iter().map(argument).collect(),
-            comments: property.comments.iter().map(|comment| self.expand(comment)).collect(),
+            comments: property.comments.iter().map(|comment| self.expand(comment)).collect::<Result<_>>()?,
             status: Grade::Done,
             steps: Vec::new(),
         };
         self.open.push(record);
+        Ok(())
     }
 
     pub fn close_property(&mut self) {
@@ -242,9 +246,9 @@ impl Runner<'_> {
         self.transcript.properties.push(property);
     }
 
-    pub fn step(&self, at: Position, statement: String, outcome: &Outcome) -> StepRecord {
-        let expected = outcome.expected.as_ref().map(|token| self.expand(&token.text));
-        StepRecord { line: self.script.sources.line(at), statement, expected, ..StepRecord::default() }
+    pub fn step(&self, at: Position, statement: String, outcome: &Outcome) -> Result<StepRecord> {
+        let expected = outcome.expected.as_ref().map(|token| self.expand(&token.text)).transpose()?;
+        Ok(StepRecord { line: self.script.sources.line(at), statement, expected, ..StepRecord::default() })
     }
 
     pub fn record(&mut self, step: StepRecord) {
@@ -264,7 +268,7 @@ impl Runner<'_> {
         if is_dry_run && tokens.iter().any(|token| scan::variable_list(token).is_some()) {
             self.record(StepRecord {
                 status: Grade::Skipped,
-                ..self.step(at, scan::spelled(tokens), outcome)
+                ..self.step(at, scan::spelled(tokens), outcome)?
             });
             return Ok(None);
         }
@@ -278,7 +282,7 @@ impl Runner<'_> {
         let case = if self.settings.keeps_case { Case::Kept } else { Case::UpperUnquoted };
         let grammar = Grammar::new(case, &self.variables).map_err(|error| sources.place(at, error))?;
         let statement = statement::parse(&mut Cursor::new(sources, &tokens), grammar)?;
-        let mut step = self.step(at, scan::spelled(&tokens), outcome);
+        let mut step = self.step(at, scan::spelled(&tokens), outcome)?;
         let done = match &statement {
             _ if is_dry_run => self.rehearse(&statement, &mut step),
             Statement::Assignment { file, behaviour } => self.assign(file, behaviour, &mut step),

@@ -33,7 +33,7 @@ impl<'a> Translation<'a> {
     fn add(&mut self, items: &'a [Item]) {
         for item in items {
             match item {
-                Item::Set { line, .. } => self.line(line),
+                Item::Set { line, .. } => self.line(&line.text),
                 Item::Shell { line, outcome } if !outcome.is_used() => self.line(&line.text),
                 Item::Shell { line, outcome } => {
                     self.line(&format!("{OUTPUT}=$( {}\n)", line.text));
@@ -95,7 +95,7 @@ impl Runner<'_> {
                     Ok(Some(words)) => words,
                     Ok(None) => return Ok(()),
                     Err(Halt::NoAnswer(status, reason)) => {
-                        let step = self.step(first, "the shell lines".to_owned(), &Outcome::default());
+                        let step = self.step(first, "the shell lines".to_owned(), &Outcome::default())?;
                         self.record(StepRecord { status, reason: Some(reason.clone()), ..step });
                         return Err(Halt::NoAnswer(Grade::Unknown, reason));
                     }
@@ -120,13 +120,13 @@ impl Runner<'_> {
                 let output = self.variables.get(OUTPUT).unwrap_or_default();
                 let result =
                     output.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default().to_owned();
-                let mut step = self.step(line.at, format!("%{}", line.text), outcome);
+                let mut step = self.step(line.at, format!("%{}", line.text), outcome)?;
                 step.result = Some(result.clone());
                 self.grade(&mut step, outcome)?;
                 self.record(step);
                 return Ok(outcome.variable.clone().map(|name| (name, result)));
             }
-            Call::Open(property) => self.open_property(property),
+            Call::Open(property) => self.open_property(property)?,
             Call::Close => self.close_property(),
         }
         Ok(None)

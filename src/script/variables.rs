@@ -8,6 +8,8 @@ use regex::{Captures, Regex};
 
 use crate::error::{Error, Result};
 
+const MOST_BYTES: usize = 1 << 20;
+
 /// An escaped dollar, `$NAME`, `$1`, `${NAME}` or `${NAME:-default}`.
 static USE: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"\\\$|\$([A-Za-z_][A-Za-z0-9_]*|[0-9])|\$\{([A-Za-z0-9_]+)(?::-([^{}$]*))?\}")
@@ -23,30 +25,49 @@ impl Variables {
     }
 
     /// `unset` is given the name of a variable without a value, and says what stands for it.
-    pub fn expand(&self, text: &str, unset: &dyn Fn(&str) -> String) -> String {
-        let value = |found: &Captures<'_>| {
-            let Some(name) = name_in(found) else { return "$".to_owned() };
-            match (self.get(name), found.get(3)) {
-                (value, Some(default)) => value.filter(|v| !v.is_empty()).unwrap_or(default.as_str().into()),
-                (value, None) => value.unwrap_or_else(|| unset(name)),
-            }
-        };
-        USE.replace_all(text, value).into_owned()
+    pub fn expand(&self, text: &str, unset: &dyn Fn(&str) -> String) -> Result<String> {
+        let (mut expanded, mut done) = (String::new(), 0);
+        for found in USE.captures_iter(text) {
+            let value = match (name_in(&found), found.get(3)) {
+                (None, _) => "$".to_owned(),
+                (Some(name), Some(default)) => {
+                    self.get(name).filter(|v| !v.is_empty()).unwrap_or(default.as_str().into())
+                }
+                (Some(name), None) => self.get(name).unwrap_or_else(|| unset(name)),
+            };
+            let place = found.get_match().range();
+            expanded += &text[std::mem::replace(&mut done, place.end)..place.start];
+            append(&mut expanded, &value)?;
+        }
+        Ok(expanded + &text[done..])
     }
 
-    pub fn value_of(&self, word: &[Piece], unset: &dyn Fn(&str) -> String) -> String {
-        let piece = |piece: &Piece| match piece {
-            Piece::Literal(text) => text.clone(),
-            Piece::Expanded(text) => self.expand(text, unset),
-            Piece::Basename(path, suffix) => {
-                let path = self.value_of(path, unset);
-                let name = Path::new(&path).file_name().unwrap_or_default().to_string_lossy();
-                let stem = name.strip_suffix(&self.value_of(suffix, unset)).filter(|stem| !stem.is_empty());
-                stem.unwrap_or(&name).to_owned()
-            }
-        };
-        word.iter().map(piece).collect()
+    pub fn value_of(&self, word: &[Piece], unset: &dyn Fn(&str) -> String) -> Result<String> {
+        let mut value = String::new();
+        for piece in word {
+            let text = match piece {
+                Piece::Literal(text) => text.clone(),
+                Piece::Expanded(text) => self.expand(text, unset)?,
+                Piece::Basename(path, suffix) => {
+                    let path = self.value_of(path, unset)?;
+                    let name = Path::new(&path).file_name().unwrap_or_default().to_string_lossy();
+                    let stem =
+                        name.strip_suffix(&self.value_of(suffix, unset)?).filter(|stem| !stem.is_empty());
+                    stem.unwrap_or(&name).to_owned()
+                }
+            };
+            append(&mut value, &text)?;
+        }
+        Ok(value)
     }
+}
+
+fn append(text: &mut String, more: &str) -> Result<()> {
+    if text.len() + more.len() > MOST_BYTES {
+        return Err(Error::new(format!("variables expand past the limit of {MOST_BYTES} bytes")));
+    }
+    text.push_str(more);
+    Ok(())
 }
 
 fn name_in<'a>(found: &Captures<'a>) -> Option<&'a str> {

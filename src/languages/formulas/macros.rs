@@ -147,19 +147,21 @@ impl Expander<'_> {
         };
         let mut body = Vec::new();
         for token in &called.body {
+            let before = body.len();
             match called.parameters.iter().position(|parameter| token.is(parameter)) {
                 Some(parameter) => body.extend_from_slice(arguments[parameter]),
                 // The user cannot open the built-in text, so an error in it points at the call.
                 None => body
                     .push(Token { at: if called.is_built_in { name.at } else { token.at }, ..token.clone() }),
             }
-            if self.spent + body.len() > MOST_TOKENS {
+            self.spent += body[before..].iter().map(Token::weight).sum::<usize>();
+            if self.spent > MOST_TOKENS {
                 return Err(self
                     .sources
-                    .error(name.at, format!("macros expand to more than {MOST_TOKENS} tokens")));
+                    .error(name.at, format!("macros expand past the limit of {MOST_TOKENS} tokens")));
             }
         }
-        self.spent += 1 + body.len();
+        self.spent += 1;
         Ok(body)
     }
 

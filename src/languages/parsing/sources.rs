@@ -5,6 +5,8 @@ use std::path::Path;
 use crate::error::{Error, Place, Result};
 use crate::io::Source;
 
+const MOST_BYTES: usize = 16 << 20;
+
 /// A byte of some file of a [`Sources`].
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Position {
@@ -29,6 +31,14 @@ impl Sources {
     pub fn open(&mut self, path: &Path, parent: &mut Source<'_>) -> Result<Position> {
         let mut source = Source::open(path, parent.options)?;
         let text = source.text()?;
+        // A file is added anew each time that it is included.
+        if self.files.iter().skip(1).map(|file| file.1.len()).sum::<usize>() + text.len() > MOST_BYTES {
+            return Err(Error::new(format!(
+                "the included files are past the limit of {} MiB",
+                MOST_BYTES >> 20
+            ))
+            .in_file(source.name));
+        }
         parent.warnings.append(&mut source.warnings);
         Ok(self.add(source.name, text))
     }

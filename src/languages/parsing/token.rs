@@ -28,6 +28,11 @@ impl Token {
         Token { kind: Kind::End, text: String::new(), at }
     }
 
+    /// What it counts towards a limit on expansion, where a long text stands for several tokens.
+    pub fn weight(&self) -> usize {
+        1 + self.text.len() / 32
+    }
+
     /// Whether this is the keyword or symbol `text`.
     pub fn is(&self, text: &str) -> bool {
         matches!(self.kind, Kind::Word | Kind::Symbol) && self.text == text

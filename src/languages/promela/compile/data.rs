@@ -12,6 +12,7 @@ use crate::support::text::quoted;
 
 /// For the globals, and for the locals of one process.
 const MOST_BYTES: usize = 1 << 20;
+const MOST_RECORDS: usize = 1000;
 const MOST_CAPACITY: usize = i16::MAX as usize;
 
 #[derive(Debug, Clone, Copy)]
@@ -170,6 +171,9 @@ impl Compiler {
     pub(super) fn declare_record(&mut self, name: &Name, declarations: &[Declaration]) -> Result<()> {
         if declarations.is_empty() {
             return Err(self.error(name.at, "a typedef needs a field"));
+        }
+        if self.records.len() == MOST_RECORDS {
+            return Err(self.error(name.at, format!("this is past the limit of {MOST_RECORDS} typedefs")));
         }
         if self.records.iter().any(|record| record.name == name.text) {
             return Err(self.declared_twice(name));

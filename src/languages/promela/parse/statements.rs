@@ -253,6 +253,7 @@ impl<'a> Parser<'a> {
         }
         let mut tokens = Vec::new();
         for token in &inline.body {
+            let before = tokens.len();
             let moved = |given: &Token| Token { at: token.at, ..given.clone() };
             match inline.parameters.iter().position(|parameter| token.is(parameter)) {
                 Some(index) => tokens.extend(arguments[index].iter().map(moved)),
@@ -261,12 +262,12 @@ impl<'a> Parser<'a> {
                 }
                 None => tokens.push(token.clone()),
             }
-            if self.known.inlined_tokens + tokens.len() > MOST_INLINED_TOKENS {
+            self.known.inlined_tokens += tokens[before..].iter().map(Token::weight).sum::<usize>();
+            if self.known.inlined_tokens > MOST_INLINED_TOKENS {
                 return refuse(&format!("expands past the limit of {MOST_INLINED_TOKENS} tokens"));
             }
         }
         tokens.push(Token::end(name.at));
-        self.known.inlined_tokens += tokens.len();
         self.known.calls.push(name.text);
         let body = Parser::new(sources, &tokens, self.known).braced_sequence()?;
         self.known.calls.pop();

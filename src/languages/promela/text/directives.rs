@@ -163,7 +163,10 @@ impl Preprocessor<'_, '_> {
         };
         self.includes += 1;
         if depth == MOST_INCLUDE_DEPTH || self.includes > MOST_INCLUDES {
-            return Err(self.sources.error(at, format!("{} is included without end, past the limit of {MOST_INCLUDE_DEPTH} deep or {MOST_INCLUDES} in all", quoted(&name))));
+            let limit = format!("{MOST_INCLUDE_DEPTH} deep or {MOST_INCLUDES} in all");
+            return Err(self
+                .sources
+                .error(at, format!("{} is included without end, past the limit of {limit}", quoted(&name))));
         }
         let path = parent.parent().unwrap_or(Path::new("")).join(&name);
         if !path.is_file() {

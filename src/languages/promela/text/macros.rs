@@ -53,15 +53,22 @@ impl Macros {
                     continue;
                 }
             };
-            if depth == MOST_NESTING || self.produced > MOST_TOKENS {
-                return Err(sources.error(*at, format!("the macro {} expands past the limit of {MOST_NESTING} levels or {MOST_TOKENS} tokens", quoted(name))));
+            let too_large = || {
+                let limit = format!("{MOST_NESTING} levels or {MOST_TOKENS} tokens");
+                sources.error(*at, format!("the macro {} expands past the limit of {limit}", quoted(name)))
+            };
+            if depth == MOST_NESTING {
+                return Err(too_large());
             }
             let expanded = arguments
                 .iter()
                 .map(|argument| with_stack(|| self.expand_at(argument.clone(), sources, depth + 1)))
                 .collect::<Result<Vec<_>>>()?;
+            self.produced += 1 + self.defined[name].most_weight(&arguments, &expanded);
+            if self.produced > MOST_TOKENS {
+                return Err(too_large());
+            }
             let body = self.defined[name].instance(*at, &arguments, &expanded);
-            self.produced += body.len() + 1;
             owes_break = lexeme.after_break;
             self.active.push(lexeme.token.text);
             input.push(Item::EndOfMacro);
@@ -120,6 +127,22 @@ fn opens_call(input: &[Item]) -> bool {
 }
 
 impl Macro {
+    fn parameter(&self, lexeme: &Lexeme) -> Option<usize> {
+        self.parameters.iter().flatten().position(|name| lexeme.token.is(name))
+    }
+
+    /// No less than that of [`Self::instance`], which may be too large to build.
+    fn most_weight(&self, written: &[Vec<Lexeme>], expanded: &[Vec<Lexeme>]) -> usize {
+        let weight =
+            |lexemes: &Vec<Lexeme>| lexemes.iter().map(|lexeme| lexeme.token.weight()).sum::<usize>();
+        let arguments: Vec<usize> =
+            written.iter().zip(expanded).map(|(a, b)| weight(a).max(weight(b))).collect();
+        self.body
+            .iter()
+            .map(|lexeme| self.parameter(lexeme).map_or(lexeme.token.weight(), |at| arguments[at]))
+            .sum()
+    }
+
     /// The body for a call at `at`. The operands of `#` and `##` are the arguments as they were written.
     fn instance(&self, at: Position, written: &[Vec<Lexeme>], expanded: &[Vec<Lexeme>]) -> Vec<Lexeme> {
         let is_at = |index: usize, text| self.body.get(index).is_some_and(|lexeme| lexeme.token.is(text));
@@ -130,7 +153,7 @@ impl Macro {
             }
             let follows = |text| index > 0 && is_at(index - 1, text);
             let own = |token: Token| vec![Lexeme { token: Token { at, ..token }, ..*lexeme }];
-            let mut piece = match self.parameters.iter().flatten().position(|name| lexeme.token.is(name)) {
+            let mut piece = match self.parameter(lexeme) {
                 Some(argument) if follows("#") => {
                     let tokens: Vec<Token> =
                         written[argument].iter().map(|each| each.token.clone()).collect();
