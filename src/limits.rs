@@ -124,6 +124,11 @@ impl Limits {
     }
 }
 
+/// Fails if `count` things cannot be numbered. They are not states, so no budget of states applies.
+pub(crate) fn check_id_range(count: usize) -> Result<()> {
+    Limits::default().check_states(count)
+}
+
 impl fmt::Debug for Limits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Limits")

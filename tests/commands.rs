@@ -44,6 +44,54 @@ fn a_deadlock_in_the_initial_state_has_an_empty_witness() {
 }
 
 #[test]
+fn hiding_works_beside_an_unreachable_transition() {
+    let scratch = Scratch::new();
+    let model = scratch.file("m.aut", "des (0, 3, 5)\n(0, a, 1)\n(1, b, 2)\n(3, a, 4)\n");
+    let run = cfsmkit("reduce {} -e branching --hide a --hide c --json", &[&model]).expect(0);
+    assert_eq!(run.size(), ["2", "1"]);
+    assert_eq!(run.stderr, "warning: the pattern \"c\" matches no label\n");
+}
+
+#[test]
+fn no_label_is_taken_for_divergence() {
+    let scratch = Scratch::new();
+    let diverging = scratch.file("diverging.aut", "des (0, 1, 1)\n(0, i, 0)\n");
+    for label in ["div", "divergence", "delta", "!div", "_", "τ"] {
+        let marked = scratch.file("marked.aut", format!("des (0, 1, 1)\n(0, \"{label}\", 0)\n"));
+        cfsmkit("compare {} {} -e divbranching", &[&diverging, &marked]).expect(1);
+        let both = scratch.file("both.aut", format!("des (0, 2, 1)\n(0, \"{label}\", 0)\n(0, i, 0)\n"));
+        assert_eq!(cfsmkit("reduce {} -e divbranching --json", &[&both]).size(), ["1", "2"]);
+    }
+}
+
+#[test]
+fn asking_for_the_witnesses_changes_no_result() {
+    let scratch = Scratch::new();
+    let files = [scratch.path("witness.json"), scratch.path("report.html")];
+    for system in ["logger", "crossed", "upload"] {
+        let plain = cfsmkit(&format!("check fixtures/peers/{system} --json"), &[]);
+        let words = format!("check fixtures/peers/{system} --json --witness-out {{}} --report {{}}");
+        assert_eq!(cfsmkit(&words, &[&files[0], &files[1]]).expect(plain.code).stdout, plain.stdout);
+    }
+}
+
+#[test]
+fn a_long_witness_is_abridged_in_text_and_whole_in_json() {
+    let scratch = Scratch::new();
+    let chain = |steps: usize| {
+        let body: String = (0..steps).map(|at| format!("({at}, a, {})\n", at + 1)).collect();
+        scratch.file(&format!("{steps}.aut"), format!("des (0, {steps}, {})\n{body}", steps + 1))
+    };
+    let (short, long) = (chain(20_000), chain(20_001));
+    for words in ["check {} -p deadlock-free", "compare {} {} -e strong", "compare {} {} -e trace"] {
+        let text = cfsmkit(words, &[&short, &long]).expect(1).stdout;
+        assert!(text.len() < 4000 && text.contains("more steps"), "{words}: {} bytes", text.len());
+    }
+    let report = cfsmkit("check {} -p deadlock-free --json", &[&short]).json();
+    assert_eq!(report["results"][0]["witness"]["steps"].as_array().unwrap().len(), 20_000);
+}
+
+#[test]
 fn a_trace_replays_only_where_it_can_run() {
     let scratch = Scratch::new();
     let early = scratch.file("early.seq", "<initial state>\n\"request\"\n\"result\"\n\"ack\"\n\"request\"\n");

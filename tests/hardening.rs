@@ -163,6 +163,29 @@ fn writing_over_the_input_is_safe() {
 }
 
 #[test]
+fn an_output_of_several_files_is_refused_before_any_is_written() {
+    let scratch = Scratch::new();
+    scratch.file("peers/server.aut/in-the-way", "");
+    cfsmkit("convert fixtures/peers/logger --to aut -o {}", &[&scratch.path("peers")]).expect(2);
+    assert_eq!(scratch.path("peers").read_dir().unwrap().count(), 1);
+    assert_eq!(cfsmkit("convert fixtures/peers/logger --bound 1 --to exp -o -", &[]).expect(2).stdout, "");
+}
+
+#[test]
+fn a_link_is_written_through_and_a_read_only_file_is_kept() {
+    let scratch = Scratch::new();
+    let (link, target) = (scratch.path("link.aut"), scratch.path("target.aut"));
+    std::os::unix::fs::symlink("target.aut", &link).unwrap();
+    let convert = || cfsmkit("convert fixtures/aut/late-choice.aut -o {}", &[&link]);
+    convert().expect(0);
+    assert!(link.is_symlink() && target.is_file());
+    std::fs::set_permissions(&target, std::os::unix::fs::PermissionsExt::from_mode(0o444)).unwrap();
+    // The superuser may write any file.
+    let may_write = std::fs::File::options().write(true).open(&target).is_ok();
+    convert().expect(if may_write { 0 } else { 2 });
+}
+
+#[test]
 fn an_interrupt_leaves_the_old_output_and_no_draft() {
     let scratch = Scratch::new();
     let output = scratch.file("out.aut.gz", "old");

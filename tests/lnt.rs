@@ -88,15 +88,10 @@ fn models_give_what_cadp_gave() {
     assert_eq!(rows.iter().filter(|row| !matches(row)).collect::<Vec<_>>(), Vec::<&common::Row>::new());
 }
 
-fn files_below(folder: &Path) -> Vec<PathBuf> {
-    let entries = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    entries.flat_map(|path| if path.is_dir() { files_below(&path) } else { vec![path] }).collect()
-}
-
 #[test]
 fn every_module_and_network_is_read() {
     let Some(corpus) = Corpus::find() else { return };
-    let mut files = files_below(&corpus.path("cadp"));
+    let mut files = common::files_under(&corpus.path("cadp"));
     files.retain(|path| path.extension().is_some_and(|extension| extension == "lnt" || extension == "exp"));
     assert!(files.len() >= 20);
     for file in &files {
@@ -153,7 +148,7 @@ fn every_system_written_as_lnt_runs_as_its_composition() {
     let Some(corpus) = Corpus::find() else { return };
     let scale: f64 = std::env::var("CFSMKIT_TEST_SCALE").map_or(1.0, |scale| scale.parse().unwrap());
     let limits = &Limits::default().max_states((2000.0 * scale) as u64);
-    let files = ["fsm", "session", "scm"].map(|folder| files_below(&corpus.path(folder)));
+    let files = ["fsm", "session", "scm"].map(|folder| common::files_under(&corpus.path(folder)));
     let take = |path: &PathBuf| {
         let Model::System(system) = cfsmkit::read(&[path], &ReadOptions::default()).ok()?.into_model() else {
             return None;

@@ -66,6 +66,16 @@ fn fixtures_have_the_same_lts_in_mcrl2() {
 }
 
 #[test]
+fn names_that_mean_something_to_mcrl2_stay_names() {
+    if has_mcrl2() {
+        let scratch = Scratch::new();
+        let names =
+            "delta tau_ sum proc act init sort map true Nat List succ head min hide allow P x' 1a a.b";
+        assert_mcrl2_agrees(&scratch.file("m.json", common::system_named(names.split(' '))), "--bound 1");
+    }
+}
+
+#[test]
 fn case_studies_have_the_same_lts_in_mcrl2() {
     let Some(corpus) = Corpus::find().filter(|_| has_mcrl2()) else { return };
     let systems: Vec<_> = corpus.entries("peers").into_iter().filter(|path| path.is_dir()).collect();

@@ -61,6 +61,34 @@ fn a_mistyped_name_gets_a_suggestion() {
 }
 
 #[test]
+fn an_option_that_does_nothing_draws_a_warning() {
+    for (words, warning) in [
+        ("info fixtures/peers/logger -D N=2", "-D does not apply"),
+        ("info fixtures/promela/turnstile.pml --root P", "--root does not apply"),
+        ("info fixtures/peers/logger --bound 1 --hide absent", "matches no label"),
+        ("check fixtures/peers/logger --bound 1 --hide absent", "matches no label"),
+        ("check fixtures/peers/logger/client.aut", "it may be a peer"),
+        ("check fixtures/peers/logger -p bounded --strategy 1", "--strategy was not used"),
+        ("check fixtures/peers/logger --sync --search bfs", "--search was not used"),
+        ("compose fixtures/peers/logger --sync --show-receives", "a system with buffers"),
+    ] {
+        let told = cfsmkit(words, &[]).stderr;
+        assert!(told.starts_with("warning") && told.contains(warning), "{words}: {told}");
+    }
+    assert_eq!(cfsmkit("check fixtures/peers/logger --search bfs --strategy 1", &[]).stderr, "");
+}
+
+#[test]
+fn the_shared_options_mean_the_same_to_info_and_compose() {
+    let sizes = ["info", "compose"].map(|command| {
+        cfsmkit(&format!("{command} fixtures/peers/logger --bound 2 --buffers p2p --json"), &[]).size()
+    });
+    assert_eq!(sizes[0], sizes[1]);
+    let hidden = cfsmkit("info fixtures/peers/logger --sync --hide .* --json", &[]).json();
+    assert_eq!(hidden["internal_transitions"], hidden["transitions"]);
+}
+
+#[test]
 fn colour_is_off_in_a_pipe_and_under_no_color() {
     let coloured = |variables: &[(&str, &str)]| {
         let mut command = common::command("check fixtures/peers/logger", &[]);
@@ -76,7 +104,7 @@ fn every_json_report_follows_its_schema() {
         return;
     }
     let scratch = Scratch::new();
-    let witness = scratch.path("witness.json");
+    let (witness, picture) = (scratch.path("witness.json"), scratch.path("picture.svg"));
     let runs = [
         "info fixtures/peers/logger",
         "info fixtures/lnt/lift.lnt",
@@ -96,13 +124,26 @@ fn every_json_report_follows_its_schema() {
         "reach fixtures/peers/in-step --buffers bag",
         "crosscheck fixtures/peers/crossed --bound 1",
         "draw fixtures/peers/logger -o {}",
+        "run fixtures/svl/logger.svl",
+        "run fixtures/svl/logger.svl --dry-run",
+        "run no-such-file.svl",
+        "batch fixtures/scm --max-bound 2",
         "tools",
         "example",
+        "completions fish",
+        "man -o {}",
     ];
+    assert_eq!(commands().iter().find(|name| !runs.iter().any(|words| words.starts_with(*name))), None);
     for runs in runs.chunk_by(|a, b| a.split(' ').next() == b.split(' ').next()) {
         let mut validator = assert_cmd::Command::new("jsonschema");
         for (at, words) in runs.iter().enumerate() {
-            let report = cfsmkit(&format!("{words} --json"), &[&witness]).stdout;
+            let output = match words.split(' ').next() {
+                Some("man") => scratch.root(),
+                Some("draw") => &picture,
+                _ => &witness,
+            };
+            let report = cfsmkit(&format!("{words} --json"), &[output]).stdout;
+            assert_eq!(report.contains("\"error\": {"), words.contains("no-such-file"), "{words}: {report}");
             validator.arg("-i").arg(scratch.file(&format!("{at}.json"), report));
         }
         let command = runs[0].split(' ').next().unwrap();

@@ -23,6 +23,37 @@ fn spin_agrees_on_the_fixtures_for_every_kind_of_buffer() {
 }
 
 #[test]
+fn names_that_mean_something_to_spin_or_c_stay_names() {
+    if !has_tool("spin") {
+        return;
+    }
+    let names = "double struct while register NULL main errno stdin linux unix now depth trpt uchar State P0 \
+        rand sv SAFETY VECTORSZ _pid _ np_ never ltl len empty end accept0 progress in */ /* // \\ #define %s";
+    let scratch = Scratch::new();
+    let model = scratch.file("m.json", common::system_named(names.split(' ')));
+    for semantics in ["--sync", "--bound 1"] {
+        cfsmkit(&format!("crosscheck {{}} {semantics} --with spin"), &[&model]).expect(0);
+    }
+}
+
+#[test]
+fn spin_finds_a_rendezvous_deadlock_and_its_warnings_are_passed_on() {
+    if !has_tool("spin") {
+        return;
+    }
+    let scratch = Scratch::new();
+    let stuck = "chan c = [0] of { bit }; active proctype P() { c!0; c!1 } active proctype Q() { c?0; c?0 }";
+    let report = cfsmkit("crosscheck {} --json", &[&scratch.file("m.pml", stuck)]).expect(0).json();
+    assert_eq!(
+        [&report["checks"][1]["question"], &report["checks"][1]["external"]],
+        ["deadlock-free", "refuted"]
+    );
+    let told =
+        with_verifier("echo 'warning: beware'; echo 'errors: 0'; echo '  4 states, stored'", "").stderr;
+    assert!(told.contains("spin: warning: beware"), "{told}");
+}
+
+#[test]
 fn spin_agrees_on_the_systems_from_the_literature() {
     let Some(corpus) = Corpus::find().filter(|_| has_tool("spin")) else { return };
     for system in [corpus.entries("peers"), corpus.entries("fsm/kmc/benchmarks")].concat() {

@@ -40,6 +40,18 @@ use crate::model::{Buffers, Semantics, System};
 /// Checks properties of a model, and returns a finding for each, in the order asked.
 ///
 /// A program is checked as it is written, unless the options name a [`Semantics`].
+///
+/// ```
+/// use cfsmkit::{CheckOptions, Property, ReadOptions, Verdict};
+///
+/// let logger = cfsmkit::read(&["fixtures/peers/logger"], &ReadOptions::default())?;
+/// let options = CheckOptions::default().property(Property::DeadlockFree).property(Property::Bounded);
+/// let findings = cfsmkit::check(logger.model(), &options)?;
+/// assert_eq!(findings[0].verdict(), Verdict::Proved);
+/// // A buffer grows each time round this loop.
+/// assert!(findings[1].witness().is_some_and(|witness| !witness.cycle().is_empty()));
+/// # Ok::<(), cfsmkit::Error>(())
+/// ```
 pub fn check(model: &Model, options: &CheckOptions) -> Result<Vec<Finding>> {
     match model {
         Model::Lts(lts) => check_space(model, lts, options),

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use strum::VariantNames;
 
 use super::context::Context;
@@ -22,6 +22,13 @@ where
     T: VariantNames + FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(T::VARIANTS).try_map(|name| name.parse::<T>())
+}
+
+/// Parses the name of a folder to write into.
+pub(super) fn folder() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| {
+        if path.as_os_str() == "-" { Err("a folder cannot go to standard output") } else { Ok(path) }
+    })
 }
 
 #[derive(Args)]
@@ -109,10 +116,25 @@ impl ReadArgs {
     pub fn load(&self, paths: &[PathBuf], context: &Context) -> Result<Loaded> {
         let mut loaded = crate::formats::read(paths, &self.options(context))?;
         context.warn_all(&loaded.warnings);
+        self.warn_if_unused(loaded.format, context);
         if let Model::System(system) = loaded.model {
             loaded.model = Model::System(self.adjusted(system));
         }
         Ok(loaded)
+    }
+
+    fn warn_if_unused(&self, format: Format, context: &Context) {
+        for (option, is_given, its_format) in [
+            ("-D", !self.defines.is_empty(), Format::Promela),
+            ("--root", self.root.is_some(), Format::Lnt),
+            ("--initial", self.initial.is_some(), Format::Graphml),
+            ("--label-key", self.label_key.is_some(), Format::Graphml),
+        ] {
+            // The parts of a network are read with the same options.
+            if is_given && ![its_format, Format::Exp].contains(&format) {
+                context.warn(&format!("{option} does not apply to an input in {format}"));
+            }
+        }
     }
 
     /// [`Self::load`], with a program turned into a system if `as_system` is set.
@@ -244,7 +266,7 @@ pub(super) struct OutputArgs {
     #[arg(long, value_name = "FORMAT", value_parser = one_of::<Format>(), requires = "output")]
     to: Option<Format>,
     /// How the output spells the internal action [default: i]
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", requires = "output")]
     tau: Option<String>,
     /// The keyword for choice in LNT: alt since CADP 2024-d, select before
     #[arg(long, value_name = "KEYWORD", value_parser = one_of::<Dialect>(), default_value_t)]

@@ -10,7 +10,7 @@ use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use super::arguments::GlobalArgs;
 use super::report::style::{WARNING, painted};
 use crate::error::{Error, Result};
-use crate::io::Written;
+use crate::io::{Written, check_replaceable};
 use crate::limits::Limits;
 use crate::support::text::printable;
 
@@ -61,19 +61,32 @@ impl Context {
         Context { json: self.json, limits, progress, is_quiet: true, stdout_is_taken: AtomicBool::new(false) }
     }
 
-    /// Sends the report to standard error, if the file to write is standard output.
+    /// Fails before any long work on a file that may not be written. If it is standard output,
+    /// the report goes to standard error.
     pub fn reserve_output(&self, path: &Path) -> Result<()> {
-        if path.as_os_str() == "-" {
-            if self.json {
-                return Err(Error::new("--json and -o - both need standard output"));
-            }
-            self.stdout_is_taken.store(true, Ordering::Relaxed);
+        if path.as_os_str() != "-" {
+            return if path.is_dir() { Ok(()) } else { check_replaceable(path) };
+        }
+        if self.json {
+            return Err(Error::new("--json and the output - both need standard output"));
+        }
+        if self.stdout_is_taken.swap(true, Ordering::Relaxed) {
+            return Err(Error::new("only one output can be -, which is standard output"));
         }
         Ok(())
     }
 
     pub fn has_stdout(&self) -> bool {
         !self.stdout_is_taken.load(Ordering::Relaxed)
+    }
+
+    /// Prints a part of the report.
+    pub fn show(&self, text: &str) -> std::io::Result<()> {
+        if self.has_stdout() {
+            anstream::stdout().write_all(text.as_bytes())
+        } else {
+            anstream::stderr().write_all(text.as_bytes())
+        }
     }
 
     pub fn end_progress(&self) {

@@ -8,7 +8,7 @@
 use super::bisimulation::{Internal, Quotient};
 use super::rooted::{internal_components, internal_successors};
 use crate::error::Result;
-use crate::limits::Limits;
+use crate::limits::{Limits, check_id_range};
 use crate::model::{Edge, LabelId, Lts, StateId};
 use crate::support::grouped::Grouped;
 
@@ -38,7 +38,7 @@ where
         closed.push_group(edges.drain(..));
         limits.check_time()?;
         limits.check_memory(3 * closed.bytes())?;
-        Limits::default().check_states(closed.items().len())?;
+        check_id_range(closed.items().len())?;
     }
     let mut in_order = Grouped::default();
     rank.iter().for_each(|&rank| in_order.push_group(closed.of(rank as usize).iter().copied()));

@@ -49,6 +49,17 @@ impl Comparison {
 }
 
 /// Decides whether two LTSs are equivalent, and then explains a difference.
+///
+/// ```
+/// use cfsmkit::{Equivalence, Limits, Lts, Verdict};
+///
+/// let direct = Lts::from_transitions(0, [(0, Some("a"), 1)])?;
+/// let delayed = Lts::from_transitions(0, [(0, None, 1), (1, Some("a"), 2)])?;
+/// let by = |equivalence| cfsmkit::compare(&direct, &delayed, equivalence, &Limits::default());
+/// assert_eq!(by(Equivalence::Branching)?.verdict(), Verdict::Proved);
+/// assert_eq!(by(Equivalence::Strong)?.verdict(), Verdict::Refuted);
+/// # Ok::<(), cfsmkit::Error>(())
+/// ```
 pub fn compare(first: &Lts, second: &Lts, equivalence: Equivalence, limits: &Limits) -> Result<Comparison> {
     let case = Case::new(first, second, equivalence, limits)?;
     if case.minimal.is_merged() {

@@ -13,7 +13,7 @@ use itertools::Itertools;
 use super::difference::Difference;
 use super::rooted::Rooted;
 use crate::error::Result;
-use crate::limits::Limits;
+use crate::limits::{Limits, check_id_range};
 use crate::model::{Edge, Lts, Side, StateId};
 use crate::support::grouped::Grouped;
 use crate::support::scc::components;
@@ -52,7 +52,7 @@ impl Attack {
             limits.check_time()?;
             limits.check_states(pairs.len())?;
             limits.check_memory(pairs.peak_bytes(0) + 48 * challenges.len() + 20 * answers.len())?;
-            Limits::default().check_states(answers.len())?;
+            check_id_range(answers.len())?;
             pair += 1;
         }
         let answered =
@@ -105,7 +105,7 @@ impl Simulators {
     fn of(lts: &Lts, limits: &Limits) -> Result<Simulators> {
         let (states, words) = (lts.state_count(), lts.state_count().div_ceil(64));
         limits.check_memory(8 * states * words)?;
-        Limits::default().check_states(states * words)?;
+        check_id_range(states * words)?;
         let mut simulators = Simulators { words, rows: vec![u64::MAX; states * words] };
         let edges = || lts.edges().pairs().map(|(source, edge)| (StateId::new(source), edge));
         let by_label = Grouped::from_pairs(lts.labels().len(), || {

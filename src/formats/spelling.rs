@@ -6,31 +6,11 @@ use foldhash::{HashMap, HashSet};
 
 use crate::error::Result;
 use crate::io::{Names, Sink, identifier};
-use crate::support::text::counted;
-
-/// XML has no way to write these, nor most control characters.
-const NONCHARACTERS: [char; 2] = ['\u{fffe}', '\u{ffff}'];
+use crate::support::text::{counted, is_unfit};
 
 /// Whether `name` comes back unchanged from a line of text or an XML element.
 pub(super) fn survives_as_text(name: &str) -> bool {
-    !name.is_empty()
-        && name == name.trim()
-        && !name.contains(|c: char| c.is_control() || NONCHARACTERS.contains(&c))
-}
-
-/// JSON that [`survives_as_text`].
-pub(super) fn json_string(value: &(impl serde::Serialize + ?Sized)) -> String {
-    let json = serde_json::to_string(value).expect("only strings are keys");
-    escaped_where(&json, |c| format!("\\u{:04x}", c as u32))
-}
-
-/// `text` with `escape` for each character that does not survive as text.
-pub(super) fn escaped_where(text: &str, escape: impl Fn(char) -> String) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() || NONCHARACTERS.contains(&c) { escaped += &escape(c) } else { escaped.push(c) }
-    }
-    escaped
+    !name.is_empty() && name == name.trim() && !name.contains(is_unfit)
 }
 
 /// The kinds of identifier that KMC's parsers accept. None may hold `_`.

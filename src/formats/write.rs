@@ -11,7 +11,7 @@ use super::table::split_name;
 use crate::engine::{Listing, Model, Numbered, Program, StateSpace, compose, generate};
 use crate::equivalence::{Equivalence, reduce};
 use crate::error::{Error, Result, Size};
-use crate::io::{Format, Sink, WriteOptions, Written, write_file};
+use crate::io::{Format, Sink, WriteOptions, Written, check_replaceable, write_file};
 use crate::model::{Lts, Semantics, System};
 use crate::support::text::{counted, listed};
 
@@ -30,6 +30,16 @@ pub fn write(model: &Model, path: impl AsRef<Path>, options: &WriteOptions) -> R
 }
 
 /// Writes a model in the format that the options name.
+///
+/// ```
+/// use cfsmkit::{Format, ReadOptions, WriteOptions};
+///
+/// let loaded = cfsmkit::read_bytes(b"des (0, 1, 2)\n(0, i, 1)", &ReadOptions::default())?;
+/// let mut text = Vec::new();
+/// cfsmkit::write_to(loaded.model(), &mut text, &WriteOptions::default().format(Format::Aut).tau("tau"))?;
+/// assert!(text.ends_with(b"(0, \"tau\", 1)\n"));
+/// # Ok::<(), cfsmkit::Error>(())
+/// ```
 pub fn write_to(model: &Model, mut out: impl Write, options: &WriteOptions) -> Result<Written> {
     let format = options.format.ok_or_else(|| Error::new("the options name no format"))?;
     through_sink(&mut out, ("model", ""), None, format, options, |format, sink| model_as(model, format, sink))
@@ -63,7 +73,7 @@ impl Format {
                 Format::listed_with(|codec| codec.write_lts.is_some() || codec.write_system.is_some());
             Error::new("cannot tell the format from this name")
                 .in_file(path.display())
-                .with_hint(format!("--to names a format; {writable} are written"))
+                .with_hint(format!("--to names a format; {writable} are written, and draw writes SVG"))
         })
     }
 }
@@ -92,9 +102,10 @@ fn through_sink(
     options: &WriteOptions,
     fill: impl FnOnce(Format, &mut Sink<'_>) -> Result<()>,
 ) -> Result<Written> {
-    // A stream cannot be taken back, so a strict writer holds its output until no loss is known.
+    // A stream cannot be taken back, so the output is held while a loss or a companion file may still refuse it.
     let mut held = Vec::new();
-    let first: &mut dyn Write = if options.strict && folder.is_none() { &mut held } else { out };
+    let first: &mut dyn Write =
+        if (options.strict || format == Format::Exp) && folder.is_none() { &mut held } else { out };
     let mut sink = Sink { out: first, options, stem, extension, written: Written::default() };
     fill(format, &mut sink)?;
     losses::refuse_if_strict(format, &sink)?;
@@ -106,14 +117,16 @@ fn through_sink(
 
 fn write_companions(format: Format, folder: Option<&Path>, sink: &mut Sink<'_>) -> Result<()> {
     let companions = std::mem::take(&mut sink.written.companions);
+    if companions.is_empty() {
+        return Ok(());
+    }
+    let folder =
+        folder.ok_or_else(|| Error::new(format!("{format} is several files, so it needs a file name")))?;
+    companions.iter().try_for_each(|(name, _)| check_replaceable(&folder.join(name)))?;
     for (name, lts) in &companions {
-        let folder = folder
-            .ok_or_else(|| Error::new(format!("{format} is several files, so it needs a file name")))?;
         write_lts(lts, &folder.join(name), &sink.options.clone().format(Format::Aut))?;
     }
-    if !companions.is_empty() {
-        sink.note(format!("beside it: {}", listed(companions.iter().map(|(name, _)| name))));
-    }
+    sink.note(format!("written beside it: {}", listed(companions.iter().map(|(name, _)| name))));
     Ok(())
 }
 

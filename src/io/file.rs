@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
@@ -37,15 +37,40 @@ fn buffered<T>(out: impl Write, fill: impl FnOnce(&mut dyn Write) -> Result<T>) 
     Ok(result)
 }
 
+fn cannot_write(cause: std::io::Error) -> Error {
+    let why = match cause.kind() {
+        std::io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
+        kind => kind.to_string(),
+    };
+    Error::new(format!("cannot write it: {why}"))
+}
+
+/// An error if something is at `path` that may not be written. Renaming over it would not ask.
+pub(crate) fn check_replaceable(path: &Path) -> Result<()> {
+    if path.is_file() || path.is_dir() {
+        File::options()
+            .write(true)
+            .open(path)
+            .map_err(|cause| cannot_write(cause).in_file(path.display()))?;
+    }
+    Ok(())
+}
+
+/// Where symbolic links lead, even if nothing is there yet.
+fn past_links(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 40;
+    let next = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+    std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS).last().unwrap_or_default()
+}
+
 fn replace<T>(path: &Path, fill: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
-    let cannot_write = |cause: std::io::Error| Error::new(format!("cannot write it: {}", cause.kind()));
+    check_replaceable(path)?;
     let existing = fs::metadata(path).ok();
     // A device or a pipe cannot be replaced.
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return fill(&mut File::create(path).map_err(cannot_write)?);
     }
-    // A symbolic link stays, and its target is replaced.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let target = past_links(path);
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // `make_in` leaves the permissions to the umask, where a plain temporary file would be private.
     let mut draft = tempfile::Builder::new()

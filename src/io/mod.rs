@@ -6,7 +6,7 @@ mod options;
 mod sink;
 mod source;
 
-pub(crate) use file::write_file;
+pub(crate) use file::{check_replaceable, write_file};
 pub(crate) use names::{Legend, Names, identifier};
 pub use options::{Dialect, Format, ReadOptions, WriteOptions};
 pub(crate) use sink::Sink;

@@ -5,6 +5,8 @@
 
 use foldhash::{HashMap, HashSet};
 
+use crate::support::text::json_string;
+
 const LEGEND_START: &str = "cfsmkit: ";
 const LEGEND_MIDDLE: &str = " stands for ";
 
@@ -65,7 +67,7 @@ impl Names {
     /// One line for each changed name. No line can open or close a comment.
     pub fn legend(&self) -> impl Iterator<Item = String> {
         self.changed.iter().map(|(name, original)| {
-            let original = serde_json::Value::from(original.as_str()).to_string().replace('*', "\\u002a");
+            let original = json_string(original).replace('*', "\\u002a");
             format!("{LEGEND_START}{name}{LEGEND_MIDDLE}{original}")
         })
     }

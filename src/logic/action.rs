@@ -9,6 +9,7 @@ use regex::Regex;
 use crate::engine::gate_of;
 use crate::engine::network::Pattern;
 use crate::support::stack::with_stack;
+use crate::support::text::literal;
 
 /// How strings, regular expressions and patterns spell the internal action, as in CADP.
 const INTERNAL: &str = "i";
@@ -185,20 +186,13 @@ fn split_outside_brackets<'a>(text: &'a str, separators: &[char]) -> Vec<&'a str
     parts
 }
 
-fn string_literal(text: &str) -> String {
-    format!(
-        "\"{}\"",
-        text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\t', "\\t")
-    )
-}
-
 /// In MCL, with brackets around every connective.
 impl fmt::Display for Action {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         with_stack(|| match self {
             Action::Constant(value) => write!(f, "{value}"),
             Action::Internal => f.write_str("tau"),
-            Action::Text(text) => f.write_str(&string_literal(text)),
+            Action::Text(text) => f.write_str(&literal(text)),
             Action::Regex(pattern) => write!(f, "'{pattern}'"),
             Action::Offers(OfferPattern { first, last }) => match (&first[..], last) {
                 ([Offer::Constant(gate)], None) => f.write_str(gate),
@@ -209,7 +203,7 @@ impl fmt::Display for Action {
                     write!(f, "{{ {} }}", &offers.trim()[usize::from(has_gate)..])
                 }
             },
-            Action::Multi(parts) => f.write_str(&string_literal(&parts.join("|"))),
+            Action::Multi(parts) => f.write_str(&literal(&parts.join("|"))),
             Action::Not(inner) => write!(f, "(not {inner})"),
             Action::And(parts) => write!(f, "({})", parts.iter().format(" and ")),
             Action::Or(parts) => write!(f, "({})", parts.iter().format(" or ")),
@@ -223,7 +217,7 @@ impl Offer {
         match self {
             Offer::Any => "any".to_owned(),
             Offer::Constant(constant) => constant.clone(),
-            Offer::Text(text) => string_literal(text),
+            Offer::Text(text) => literal(text),
             Offer::OneOf(offers) => offers.iter().map(Offer::value).join(" | "),
         }
     }

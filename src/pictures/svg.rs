@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use layout::core::geometry::Point;
 
-use crate::support::text::printable;
+use crate::support::text::{abridged, printable};
 
 /// The font is monospaced, so that text can be measured without it.
 pub(super) const CHARACTER_WIDTH: f64 = 8.0;
@@ -17,19 +17,14 @@ pub(super) const DASHED: &str = r#" stroke-dasharray="5 4""#;
 
 /// `text` for XML or HTML, between tags or in quotes. Characters that XML forbids are spelled out.
 pub(crate) fn escaped(text: &str) -> String {
-    let allowed = printable(text).replace('\u{fffe}', "\\u{fffe}").replace('\u{ffff}', "\\u{ffff}");
-    quick_xml::escape::escape(allowed).into_owned()
+    quick_xml::escape::escape(printable(text)).into_owned()
 }
 
 /// `text` on one line, and cut where it would stretch a picture.
 pub(super) fn caption(text: &str) -> String {
     const LONGEST: usize = 60;
-    let text = printable(text);
-    match text.char_indices().nth(LONGEST) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None if text.trim().is_empty() => format!("\"{text}\""),
-        None => text,
-    }
+    let text = abridged(&printable(text), LONGEST);
+    if text.trim().is_empty() { format!("\"{text}\"") } else { text }
 }
 
 /// In characters. East Asian scripts and emoji take two.

@@ -29,14 +29,48 @@ pub(crate) fn quoted(name: impl Display) -> String {
     format!("\"{}\"", printable(&name.to_string()))
 }
 
-/// `text` with the characters that would steer a terminal spelled out.
-pub(crate) fn printable(text: &str) -> String {
-    let steers = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+/// `text`, cut with an ellipsis if it has more than `most` characters.
+pub(crate) fn abridged(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// `text` as a string of CADP's languages.
+pub(crate) fn literal(text: &str) -> String {
+    format!(
+        "\"{}\"",
+        text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\t', "\\t")
+    )
+}
+
+/// Whether a character would steer a terminal, reorder the text around it, or be refused by XML.
+pub(crate) fn is_unfit(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
+fn escaped(text: &str, is_escaped: impl Fn(char) -> bool, escape: impl Fn(char) -> String) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
-        if steers(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+        if is_escaped(c) { shown += &escape(c) } else { shown.push(c) }
     }
     shown
+}
+
+/// `text` with its unfit characters spelled out.
+pub(crate) fn printable(text: &str) -> String {
+    escaped(text, is_unfit, |c| c.escape_default().to_string())
+}
+
+/// The same JSON, with no unfit character in its strings.
+pub(crate) fn printable_json(json: &str) -> String {
+    escaped(json, |c| c > ' ' && is_unfit(c), |c| format!("\\u{:04x}", u32::from(c)))
+}
+
+/// A value as JSON on one line, with no unfit character.
+pub(crate) fn json_string(value: &(impl serde::Serialize + ?Sized)) -> String {
+    printable_json(&serde_json::to_string(value).expect("only strings are keys"))
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 pub struct Run {
     pub code: i32,
@@ -59,6 +59,32 @@ pub fn command(words: &str, paths: &[&Path]) -> assert_cmd::Command {
 
 pub fn cfsmkit(words: &str, paths: &[&Path]) -> Run {
     Run::of(&mut command(words, paths))
+}
+
+/// A system in JSON with a peer, a state and a message of each name. One more peer
+/// asks for each message in turn, and ends in a deadlock.
+pub fn system_named<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let names: Vec<&str> = names.into_iter().collect();
+    let (mut peers, mut hub) = (Vec::new(), Vec::new());
+    for (at, name) in names.iter().enumerate() {
+        let [ready, asked, next] = [2 * at, 2 * at + 1, 2 * at + 2].map(|state| state.to_string());
+        hub.push(json!({"from": ready, "send": "go", "partner": name, "to": asked}));
+        hub.push(json!({"from": asked, "receive": name, "partner": name, "to": next}));
+        peers.push(
+            json!({"name": name, "states": ["idle", name, "done"], "initial": "idle", "transitions": [
+            {"from": "idle", "receive": "go", "partner": "hub", "to": name},
+            {"from": name, "send": name, "partner": "hub", "to": "done"}]}),
+        );
+    }
+    let states: Vec<String> = (0..=hub.len()).map(|state| state.to_string()).collect();
+    hub.push(json!({"from": states.last(), "receive": names[0], "partner": names[0], "to": "0"}));
+    peers.push(json!({"name": "hub", "states": states, "initial": "0",  "transitions": hub}));
+    json!({"schema": 1, "kind": "system", "buffers": "p2p", "peers": peers}).to_string()
+}
+
+pub fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let entries = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    entries.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
 }
 
 /// A temporary folder.

@@ -12,16 +12,19 @@ use serde::Serialize;
 use super::crosscheck::Job;
 use crate::adapters::Tool;
 use crate::analysis::{CheckOptions, Property, check};
-use crate::cli::arguments::{ReadArgs, SemanticsArgs, one_of};
+use crate::cli::arguments::{ClimbArgs, ReadArgs, SemanticsArgs, one_of};
 use crate::cli::context::Context;
 use crate::cli::report::junit::{self, Case};
 use crate::cli::report::style::table;
 use crate::cli::report::{Report, Status};
-use crate::engine::Model;
+use crate::engine::{Model, Relabelling};
 use crate::error::{Error, Result};
 use crate::formats::peers::peers_in;
 use crate::io::{Format, ReadOptions, Source, write_file};
 use crate::support::text::{counted, listed, printable};
+
+/// The options that a cross-check has no use for.
+const CHECKING: [&str; 4] = ["properties", "max_bound", "unbounded", "accept_bounded"];
 
 /// Check or cross-check every model under a folder, in parallel
 #[derive(clap::Args)]
@@ -33,10 +36,10 @@ pub(in crate::cli) struct Arguments {
     #[arg(short, long = "property", value_name = "PROPERTY", value_delimiter = ',', value_parser = one_of::<Property>())]
     properties: Vec<Property>,
     /// Cross-check with every tool that is installed
-    #[arg(long, conflicts_with = "properties")]
+    #[arg(long, conflicts_with_all = CHECKING)]
     crosscheck: bool,
     /// Cross-check with these tools
-    #[arg(long, value_name = "TOOLS", value_delimiter = ',', value_parser = one_of::<Tool>(), conflicts_with = "properties")]
+    #[arg(long, value_name = "TOOLS", value_delimiter = ',', value_parser = one_of::<Tool>(), conflicts_with_all = CHECKING)]
     with: Vec<Tool>,
     /// Give up on a model after this time
     #[arg(long, value_name = "SECONDS")]
@@ -47,6 +50,8 @@ pub(in crate::cli) struct Arguments {
     /// Also write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
+    #[command(flatten)]
+    climb: ClimbArgs,
     #[command(flatten)]
     semantics: SemanticsArgs,
     #[command(flatten)]
@@ -68,6 +73,19 @@ struct Row {
     detail: String,
     #[serde(skip)]
     status: Status,
+}
+
+impl Row {
+    const COLUMNS: [&str; 4] = ["model", "question", "result", "detail"];
+
+    fn cells(&self) -> [String; 4] {
+        [&self.model, &self.question, &self.result, &self.detail].map(|cell| printable(cell))
+    }
+}
+
+/// A spreadsheet would run a cell that starts like a formula.
+fn inert(cell: String) -> String {
+    if cell.starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
 }
 
 /// Each folder of peers, and each other file whose extension is that of a model.
@@ -114,14 +132,22 @@ fn rows_of(path: &Path, arguments: &Arguments, context: &Context) -> Vec<Row> {
     {
         context.limits = context.limits.timeout(seconds);
     }
-    let (Arguments { semantics, read, with, .. }, paths) = (arguments, [path.to_owned()]);
+    let (Arguments { semantics, read, with, climb, .. }, paths) = (arguments, [path.to_owned()]);
     let model = path.display().to_string();
     let row =
         |question, result, detail, status| Row { model: model.clone(), question, result, detail, status };
     let work = || -> Result<Vec<Row>> {
         if arguments.crosscheck || !with.is_empty() {
-            let report =
-                Job { paths: &paths, with, equivalence: None, emit: None, semantics, read }.run(&context)?;
+            let report = Job {
+                paths: &paths,
+                with,
+                equivalence: None,
+                emit: None,
+                semantics,
+                read,
+                relabelling: &Relabelling::default(),
+            }
+            .run(&context)?;
             let kept = report.folder.iter().map(|folder| format!("; see {folder}")).join("");
             let kept = report.left_out.iter().map(|what| format!("; {what}")).join("") + &kept;
             let rows = report.checks.iter().map(|check| {
@@ -143,14 +169,26 @@ fn rows_of(path: &Path, arguments: &Arguments, context: &Context) -> Vec<Row> {
         } else {
             format!("; not checked: {}", listed(unchecked))
         };
-        let model = read.converted(model, semantics.is_given(), &context)?;
+        let model = read.converted(model, semantics.is_given() || climb.lifts_capacities(), &context)?;
         let semantics = semantics.of_model(&model);
-        let options = CheckOptions { semantics, limits: context.limits.clone(), ..CheckOptions::default() };
+        let options = CheckOptions {
+            semantics,
+            max_bound: climb.max_bound,
+            limits: context.limits.clone(),
+            ..CheckOptions::default()
+        };
         let findings =
             check(&model, &arguments.properties.iter().copied().fold(options, CheckOptions::property))?;
         Ok(findings
             .into_iter()
-            .map(|f| row(f.property.to_string(), f.verdict.to_string(), f.summary + &aside, f.verdict.into()))
+            .map(|f| {
+                row(
+                    f.property.to_string(),
+                    f.verdict.to_string(),
+                    f.summary + &aside,
+                    climb.status_of(f.verdict),
+                )
+            })
             .collect())
     };
     work().unwrap_or_else(|error| {
@@ -161,6 +199,7 @@ fn rows_of(path: &Path, arguments: &Arguments, context: &Context) -> Vec<Row> {
 }
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Batch> {
+    arguments.csv.iter().chain(&arguments.junit).try_for_each(|path| context.reserve_output(path))?;
     let (models, next) = (models_under(arguments, context)?, AtomicUsize::new(0));
     // Each worker has a pool of its own, so that no model's time goes to work stolen from another.
     let worker = |_: rayon::BroadcastContext<'_>| -> Result<Vec<(usize, Vec<Row>)>> {
@@ -175,7 +214,11 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Batch> {
     if let Some(path) = &arguments.csv {
         write_file(path, |out| {
             let mut writer = csv::Writer::from_writer(out);
-            results.iter().try_for_each(|row| writer.serialize(row)).map_err(std::io::Error::from)?;
+            writer.write_record(Row::COLUMNS).map_err(std::io::Error::from)?;
+            results
+                .iter()
+                .try_for_each(|row| writer.write_record(row.cells().map(inert)))
+                .map_err(std::io::Error::from)?;
             Ok(writer.flush()?)
         })?;
     }
@@ -193,10 +236,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Batch> {
 
 impl Report for Batch {
     fn text(&self) -> String {
-        let rows = self
-            .results
-            .iter()
-            .map(|row| [&row.model, &row.question, &row.result, &row.detail].map(|cell| printable(cell)));
+        let rows = self.results.iter().map(Row::cells);
         let counts = self.results.iter().map(|row| &row.result).sorted().dedup_with_count();
         let counts = counts.map(|(count, result)| format!("{count} {result}")).join(", ");
         format!("{}\n{}: {counts}\n", table(&rows.collect_vec()), counted(self.models, "model"))

@@ -65,6 +65,9 @@ impl Job<'_> {
         let (options, limits) = (output.options(context)?, &context.limits);
         let relabelling = subject.relabelling()?;
         let subject = Subject { shows_receives, ..subject.load(&input.paths, context)? };
+        if shows_receives && subject.semantics.and_then(Semantics::buffers).is_none() {
+            context.warn("--show-receives applies to a system with buffers");
+        }
         let (heading, semantics) = (subject.heading(), subject.semantics);
         let Size { states, transitions } = match (equivalence, &output.output) {
             (Some(equivalence), path) => {

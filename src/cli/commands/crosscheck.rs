@@ -9,11 +9,12 @@ use serde_json::Value;
 
 use crate::adapters::{ProgramFile, Tool, Toolbox};
 use crate::analysis::Finding;
-use crate::cli::arguments::{InputArgs, ReadArgs, SemanticsArgs, one_of};
+use crate::cli::arguments::{InputArgs, ReadArgs, SemanticsArgs, folder, one_of};
 use crate::cli::context::Context;
 use crate::cli::report::style::{BAD, GOOD, WARNING, painted, table};
 use crate::cli::report::{Report, Status, findings_table};
-use crate::engine::Model;
+use crate::cli::subject::{Subject, SubjectArgs};
+use crate::engine::{Model, Relabelling};
 use crate::equivalence::Equivalence;
 use crate::error::{Error, Result};
 use crate::io::Format;
@@ -36,12 +37,10 @@ pub(in crate::cli) struct Arguments {
     #[arg(short, long, value_name = "EQ", value_parser = one_of::<Equivalence>())]
     equivalence: Option<Equivalence>,
     /// Write the models and the scripts here, even for tools that are not installed
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = folder())]
     emit: Option<PathBuf>,
     #[command(flatten)]
-    semantics: SemanticsArgs,
-    #[command(flatten)]
-    read: ReadArgs,
+    subject: SubjectArgs,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -101,9 +100,18 @@ impl From<Agreement> for Status {
 }
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Crosschecked> {
-    let Arguments { input, with, equivalence, emit, semantics, read } = arguments;
-    Job { paths: &input.paths, with, equivalence: *equivalence, emit: emit.as_deref(), semantics, read }
-        .run(context)
+    let Arguments { input, with, equivalence, emit, subject } = arguments;
+    let (SubjectArgs { semantics, read, .. }, relabelling) = (subject, &subject.relabelling()?);
+    Job {
+        paths: &input.paths,
+        with,
+        equivalence: *equivalence,
+        emit: emit.as_deref(),
+        semantics,
+        read,
+        relabelling,
+    }
+    .run(context)
 }
 
 pub(super) struct Job<'a> {
@@ -113,6 +121,7 @@ pub(super) struct Job<'a> {
     pub emit: Option<&'a Path>,
     pub semantics: &'a SemanticsArgs,
     pub read: &'a ReadArgs,
+    pub relabelling: &'a Relabelling,
 }
 
 impl Job<'_> {
@@ -120,7 +129,13 @@ impl Job<'_> {
         let loaded = self.read.load(paths, context)?;
         let model = self.read.converted(loaded.model, self.semantics.is_given(), context)?;
         let semantics = self.semantics.of_model(&model);
-        Ok((model, ProgramFile::new(&paths[0], loaded.format, &self.read.options(context)), semantics))
+        let file = ProgramFile::new(&paths[0], loaded.format, &self.read.options(context));
+        if self.relabelling.is_empty() {
+            return Ok((model, file, semantics));
+        }
+        let lts = Subject { model, semantics, shows_receives: false }
+            .into_lts(self.relabelling, &context.limits)?;
+        Ok((Model::Lts(lts), file, None))
     }
 
     /// With a heading that says what is checked, and the buffers of a system.
@@ -147,7 +162,8 @@ impl Job<'_> {
                 "the model as it is written; a tool that cannot read its language gets our LTS of it"
                     .to_owned()
             }
-            _ => "one LTS".to_owned(),
+            _ if self.relabelling.is_empty() => "one LTS".to_owned(),
+            _ => "our LTS of the model, with its labels changed".to_owned(),
         };
         plan.examine_model(model, file, semantics)?;
         Ok((plan, heading, semantics.and_then(Semantics::buffers)))
@@ -161,6 +177,7 @@ impl Job<'_> {
         };
         let tools = Tool::ALL.into_iter().filter(is_wanted).collect();
         let (plan, heading, buffers) = self.plan(Plan::new(tools, limits), context)?;
+        context.warn_all(&self.relabelling.warnings());
         context.warn_all(plan.left_out.as_slice());
         limits.check_time()?;
         if plan.questions.is_empty()

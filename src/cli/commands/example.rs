@@ -6,11 +6,13 @@ use clap::builder::PossibleValuesParser;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use crate::cli::arguments::folder;
 use crate::cli::context::Context;
 use crate::cli::report::Report;
 use crate::cli::report::style::table;
 use crate::error::{Error, Result};
 use crate::io::write_file;
+use crate::support::text::printable;
 
 struct Bundled {
     name: &'static str,
@@ -69,7 +71,7 @@ pub(in crate::cli) struct Arguments {
     #[arg(value_parser = PossibleValuesParser::new(BUNDLED.iter().map(|example| example.name)))]
     name: Option<String>,
     /// The folder to write it into
-    #[arg(short, long, value_name = "DIR", requires = "name")]
+    #[arg(short, long, value_name = "DIR", requires = "name", value_parser = folder())]
     output: Option<PathBuf>,
 }
 
@@ -114,7 +116,9 @@ pub(super) fn run(arguments: &Arguments, _: &Context) -> Result<Examples> {
 impl Report for Examples {
     fn text(&self) -> String {
         match &self.examples[..] {
-            [Example { path: Some(path), .. }] => format!("wrote {path}; try: cfsmkit check {path}\n"),
+            [Example { path: Some(path), .. }] => {
+                format!("wrote {0}; try: cfsmkit check {0}\n", printable(path))
+            }
             all => table(
                 &all.iter()
                     .map(|example| [example.name, example.about].map(str::to_owned))

@@ -7,16 +7,18 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::cli::Cli;
+use crate::cli::arguments::folder;
 use crate::cli::context::Context;
 use crate::cli::report::Report;
 use crate::error::{Error, Result};
+use crate::support::text::printable;
 
 /// Write the manual pages, one for each command
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cfsmkit man -o ~/.local/share/man/man1")]
 pub(in crate::cli) struct Arguments {
     /// The folder to write them into
-    #[arg(short, long, value_name = "DIR")]
+    #[arg(short, long, value_name = "DIR", value_parser = folder())]
     output: PathBuf,
 }
 
@@ -34,6 +36,6 @@ pub(super) fn run(Arguments { output }: &Arguments, _: &Context) -> Result<Pages
 
 impl Report for Pages {
     fn text(&self) -> String {
-        format!("wrote the manual pages into {}\n", self.output)
+        format!("wrote the manual pages into {}\n", printable(&self.output))
     }
 }

@@ -19,7 +19,7 @@ use crate::support::text::{counted, listed, printable};
 /// Describe every state that a system reaches with unbounded buffers, or ask for one
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  cfsmkit reach peers/ -o graph.dot\n  cfsmkit reach peers/ --at sender=3 --holds receiver=a,end"
+    after_help = "Example:\n  cfsmkit reach peers/ -o graph.dot\n  cfsmkit reach peers/ --at sender=2 --holds receiver=a,end"
 )]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]

@@ -1,6 +1,5 @@
 //! `cfsmkit run`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use itertools::Itertools;
@@ -56,9 +55,10 @@ pub(super) struct Ran {
 }
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Ran> {
+    arguments.junit.iter().try_for_each(|path| context.reserve_output(path))?;
     let mut settings = Settings::reading(arguments.read.options(context));
     settings.shell_lines = match (arguments.allow_shell, arguments.skip_shell) {
-        (true, _) if context.json => ShellLines::RunAside,
+        (true, _) if context.json || !context.has_stdout() => ShellLines::RunAside,
         (true, _) => ShellLines::Run,
         (_, true) => ShellLines::Skipped,
         _ => ShellLines::Refused,
@@ -69,8 +69,8 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Ran> {
     let listener = |event: Event<'_>| match event {
         Event::Warning(warning) => context.warn(warning),
         _ if context.json => {}
-        Event::Step(step) => _ = anstream::stdout().write_all(step_text(step).as_bytes()),
-        Event::Property(property) => _ = anstream::stdout().write_all(property_text(property).as_bytes()),
+        Event::Step(step) => _ = context.show(&step_text(step)),
+        Event::Property(property) => _ = context.show(&property_text(property)),
     };
     let (transcript, error) = match Script::read(&arguments.script) {
         Ok(script) => script::run(&script, &settings, &mut Toolbox::default(), &listener),

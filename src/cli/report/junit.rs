@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
-use quick_xml::escape::escape;
-
 use super::Status;
 use crate::error::Result;
 use crate::io::write_file;
-use crate::support::text::printable;
+use crate::pictures::escaped;
 
 pub(in crate::cli) struct Case {
     pub class: String,
@@ -18,8 +16,6 @@ pub(in crate::cli) struct Case {
 
 /// What is undecided is an error, since a CI server takes a skipped case for a good one.
 pub(in crate::cli) fn write(path: &Path, suite: &str, cases: &[Case]) -> Result<()> {
-    let text =
-        |text: &str| escape(printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")).into_owned();
     let element = |case: &Case| match case.status {
         Status::Done => None,
         Status::Refuted | Status::Disagreement => Some("failure"),
@@ -30,10 +26,10 @@ pub(in crate::cli) fn write(path: &Path, suite: &str, cases: &[Case]) -> Result<
     let counts = format!("tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"", cases.len());
     write_file(path, |out| {
         writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>")?;
-        writeln!(out, "  <testsuite name=\"{}\" {counts}>", text(suite))?;
+        writeln!(out, "  <testsuite name=\"{}\" {counts}>", escaped(suite))?;
         for case in cases {
-            let fault = element(case).map(|kind| format!("<{kind} message=\"{}\"/>", text(&case.message)));
-            let (class, name, fault) = (text(&case.class), text(&case.name), fault.unwrap_or_default());
+            let fault = element(case).map(|kind| format!("<{kind} message=\"{}\"/>", escaped(&case.message)));
+            let (class, name, fault) = (escaped(&case.class), escaped(&case.name), fault.unwrap_or_default());
             writeln!(out, "    <testcase classname=\"{class}\" name=\"{name}\">{fault}</testcase>")?;
         }
         Ok(writeln!(out, "  </testsuite>\n</testsuites>")?)

@@ -18,9 +18,10 @@ use serde_json::Value;
 use super::context::Context;
 use crate::error::{Error, Result};
 use crate::model::Verdict;
+use crate::support::text::printable_json;
 pub(super) use failure::{Failed, Stopped};
 pub(super) use findings::{finding_details, findings_table};
-pub(super) use html::write_html_report;
+pub(super) use html::{check_report_name, write_html_report};
 pub(super) use witness::witness_text;
 
 /// The version of every JSON report. Fields may be added within it, but never changed or removed.
@@ -92,11 +93,8 @@ pub(super) fn finish(command: &str, outcome: Result<Outcome>, context: &Context)
         Err(error) if error.is_closed_pipe() => return Status::Done,
         Err(error) => return fail(command, &error, context.json),
     };
-    let printed = match (context.json, context.has_stdout()) {
-        (true, _) => print_json(command, outcome.fields),
-        (false, true) => anstream::stdout().write_all(outcome.text.as_bytes()),
-        (false, false) => anstream::stderr().write_all(outcome.text.as_bytes()),
-    };
+    let printed =
+        if context.json { print_json(command, outcome.fields) } else { context.show(&outcome.text) };
     match printed.map_err(Error::from) {
         Err(error) if !error.is_closed_pipe() => fail(command, &error.in_file("standard output"), false),
         _ => outcome.status,
@@ -121,7 +119,7 @@ fn print_json(command: &str, fields: Value) -> std::io::Result<()> {
     if let Value::Object(fields) = fields {
         object.extend(fields);
     }
-    writeln!(std::io::stdout().lock(), "{:#}", Value::Object(object))
+    writeln!(std::io::stdout().lock(), "{}", printable_json(&format!("{:#}", Value::Object(object))))
 }
 
 /// The schema of what `--json` prints for a command whose report is `R`.

@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use super::peers::{Partners, split};
-use super::spelling::escaped_where;
 use crate::error::Result;
 use crate::io::{Codec, Sink};
 use crate::model::{Lts, System};
+use crate::support::text::printable;
 
 pub(super) const CODEC: Codec = Codec {
     extensions: &["dot", "gv"],
@@ -54,6 +54,6 @@ fn write_states(lts: &Lts, prefix: &str, indent: &str, sink: &mut Sink<'_>) -> R
 
 /// Graphviz expands both backslash escapes and HTML entities in a label.
 fn string(text: &str) -> String {
-    let visible = escaped_where(text, |c| c.escape_default().to_string());
+    let visible = printable(text);
     format!("\"{}\"", visible.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
 }

@@ -8,8 +8,9 @@ mod tests;
 mod write;
 mod xml;
 
-use super::spelling::{escaped_where, survives_as_text};
+use super::spelling::survives_as_text;
 use crate::io::Codec;
+use crate::support::text::printable;
 
 pub(super) const CODEC: Codec = Codec {
     extensions: &["graphml"],
@@ -27,6 +28,6 @@ const VERSION: &str = "1";
 
 /// The label that other tools show for `text`. Where it differs, the key `exact` keeps the text.
 fn shown(text: &str) -> String {
-    let visible = escaped_where(text, |c| c.escape_default().to_string());
+    let visible = printable(text);
     if survives_as_text(&visible) { visible } else { format!("\"{visible}\"") }
 }

@@ -8,9 +8,9 @@ use super::{VERSION, shown};
 use crate::error::Result;
 use crate::formats::json::{BadEntry, ChannelEntry};
 use crate::formats::peers::{Partners, split};
-use crate::formats::spelling::json_string;
 use crate::io::Sink;
 use crate::model::{Lts, StateId, System};
+use crate::support::text::json_string;
 
 const OPENING: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns" xmlns:y="http://www.yworks.com/xml/graphml">

@@ -7,6 +7,7 @@ use serde_json::ser::Formatter;
 
 use crate::error::Result;
 use crate::io::Sink;
+use crate::support::text::printable_json;
 
 /// Breaks lines in the outer `levels` of arrays and objects only.
 pub(super) fn write(value: &impl Serialize, levels: usize, sink: &mut Sink<'_>) -> Result<()> {
@@ -48,6 +49,10 @@ impl Layout {
 }
 
 impl Formatter for Layout {
+    fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, fragment: &str) -> IoResult<()> {
+        out.write_all(printable_json(fragment).as_bytes())
+    }
+
     fn begin_array<W: Write + ?Sized>(&mut self, out: &mut W) -> IoResult<()> {
         self.open(out, b"[")
     }

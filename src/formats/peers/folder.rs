@@ -10,9 +10,12 @@ use crate::formats::losses;
 use crate::formats::read::{Loaded, read_source};
 use crate::formats::table::split_name;
 use crate::formats::write::lts_as;
-use crate::io::{Format, Names, ReadOptions, Sink, Source, WriteOptions, Written, identifier, write_file};
-use crate::model::{Buffers, PeerId, System};
-use crate::support::text::{listed, quoted};
+use crate::io::{
+    Format, Names, ReadOptions, Sink, Source, WriteOptions, Written, check_replaceable, identifier,
+    write_file,
+};
+use crate::model::{Buffers, Lts, PeerId, System};
+use crate::support::text::{is_unfit, listed, quoted};
 
 const PEER_FORMATS: [Format; 2] = [Format::Aut, Format::Graphml];
 
@@ -39,16 +42,16 @@ fn peer_files(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
+/// Whether it only sends and receives.
+pub(crate) fn looks_like_a_peer(lts: &Lts) -> bool {
+    // A gate with an offer, as in `G !1`, would pass for a partner and a message.
+    let is_exchange = |label: &str| !label.contains(" !") && PeerLabel::parse(label).is_some();
+    lts.labels().visible().next().is_some() && lts.labels().visible().all(is_exchange)
+}
+
 /// The files of `folder` that are the peers of one system: several, of which one only sends and receives.
 pub(crate) fn peers_in(folder: &Path, options: &ReadOptions) -> Vec<PathBuf> {
-    let is_peer = |path: &PathBuf| match Source::open(path, options).and_then(read_source) {
-        Ok(Loaded { model: Model::Lts(lts), .. }) => {
-            // A gate with an offer, as in `G !1`, would pass for a partner and a message.
-            let is_exchange = |label: &str| !label.contains(" !") && PeerLabel::parse(label).is_some();
-            lts.labels().visible().next().is_some() && lts.labels().visible().all(is_exchange)
-        }
-        _ => false,
-    };
+    let is_peer = |path: &PathBuf| matches!(Source::open(path, options).and_then(read_source), Ok(Loaded { model: Model::Lts(lts), .. }) if looks_like_a_peer(&lts));
     peer_files(folder).ok().filter(|paths| paths.len() > 1 && paths.iter().any(is_peer)).unwrap_or_default()
 }
 
@@ -64,6 +67,10 @@ pub(in crate::formats) fn read_folder(folder: &Path, options: &ReadOptions) -> R
 pub(in crate::formats) fn read_files(paths: &[&Path], options: &ReadOptions) -> Result<Loaded> {
     let (mut peers, mut warnings, mut format) = (Vec::new(), Vec::new(), Format::Aut);
     for &path in paths {
+        if path.is_dir() {
+            return Err(Error::new("a folder is a whole system, so it cannot be one peer among several")
+                .in_file(path.display()));
+        }
         let loaded = read_source(Source::open(path, options)?)?;
         let Model::Lts(lts) = loaded.model else {
             return Err(Error::new("this is a whole model, so it cannot be one peer among several")
@@ -120,7 +127,7 @@ pub(in crate::formats) fn write_folder(
             "an .aut peer is named after its file, and no file can be {}",
             listed(unfit)
         ))
-        .with_hint("--to graphml keeps any name"));
+        .with_hint("--to graphml keeps any name, and names that differ only in case"));
     }
     let mut contents = Vec::new();
     for (stem, _, lts) in &files {
@@ -138,6 +145,7 @@ pub(in crate::formats) fn write_folder(
         let error = Error::new("this file would be read as one more peer").in_file(stranger.display());
         return Err(error.with_hint("remove it, or choose another folder"));
     }
+    contents.iter().try_for_each(|(path, _)| check_replaceable(path))?;
     for (path, bytes) in contents {
         write_file(&path, |out| Ok(out.write_all(&bytes)?))?;
     }
@@ -146,7 +154,7 @@ pub(in crate::formats) fn write_folder(
 
 fn file_stem(name: &str) -> String {
     const LONGEST: usize = 200;
-    let is_portable = name.chars().all(|c| !c.is_control() && !"/\\:*?\"<>|".contains(c));
+    let is_portable = name.chars().all(|c| !is_unfit(c) && !"/\\:*?\"<>|".contains(c));
     let fits = is_portable && (1..=LONGEST).contains(&name.len()) && !name.starts_with('.');
     if fits { name.to_owned() } else { identifier(name) }
 }

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::formats::spelling::{json_string, survives_as_text};
+use crate::formats::spelling::survives_as_text;
+use crate::support::text::json_string;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Role {

@@ -6,6 +6,6 @@ mod label;
 mod split;
 
 pub(super) use connect::connect;
-pub(crate) use folder::peers_in;
 pub(super) use folder::{is_folder, read_files, read_folder, write_folder};
+pub(crate) use folder::{looks_like_a_peer, peers_in};
 pub(crate) use split::{Partners, split};

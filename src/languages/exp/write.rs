@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::io::{Names, Sink, identifier};
 use crate::languages::encoding::finite_composition;
 use crate::model::{Action, BufferId, Lts, MessageId, Peer, System, Wiring};
-use crate::support::text::quoted;
+use crate::support::text::{literal, quoted};
 
 const MOST_BUFFER_STATES: usize = 1_000_000;
 
@@ -79,10 +79,6 @@ pub(super) fn write_system(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     }
     sink.written.companions.extend(files.into_iter().zip(components.into_iter().map(|(_, lts)| lts)));
     Ok(())
-}
-
-fn literal(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
 /// By message, the labels with which components send and receive it.

@@ -11,6 +11,10 @@ use super::solve::Solution;
 use crate::logic::Run;
 use crate::logic::paths::{Arena, Lasso, Move, steps_of};
 use crate::support::grouped::Grouped;
+use crate::support::text::abridged;
+
+/// The most characters of a subformula that a reason shows.
+const LONGEST_QUOTE: usize = 160;
 
 /// How the explanation goes on from an equation.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +50,8 @@ pub(super) fn find(solution: &Solution<'_>) -> Run {
     let last = &equations.all[equation_of(stem.last().map_or(start, |last| last.to))];
     let (stem, cycle) = (steps_of(&stem), steps_of(&cycle));
     let Origin { formula, negated } = last.origin;
-    let (part, has_value) = (abridged(formula), if value != negated { "holds" } else { "does not hold" });
+    let part = abridged(&formula.to_string(), LONGEST_QUOTE);
+    let has_value = if value != negated { "holds" } else { "does not hold" };
     let reason = match (stem.is_empty(), cycle.is_empty()) {
         (_, false) => format!("this loop can go on for ever, so {part} {has_value}"),
         (true, _) => format!("in the initial state, {part} {has_value}"),
@@ -55,15 +60,6 @@ pub(super) fn find(solution: &Solution<'_>) -> Run {
         _ => "the formula forbids this run".to_owned(),
     };
     Run::new(solution.lts.initial(), stem, cycle, reason)
-}
-
-fn abridged(formula: &State) -> String {
-    const MOST_CHARACTERS: usize = 160;
-    let text = formula.to_string();
-    match text.char_indices().nth(MOST_CHARACTERS) {
-        Some((end, _)) => format!("{} ...", &text[..end]),
-        None => text,
-    }
 }
 
 fn onward(equations: &Equations<'_>, value: bool) -> Vec<Onward> {

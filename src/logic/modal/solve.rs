@@ -7,7 +7,7 @@
 
 use super::equations::{Block, Equations};
 use crate::error::Result;
-use crate::limits::Limits;
+use crate::limits::{Limits, check_id_range};
 use crate::logic::paths::{Arena, Move};
 use crate::model::{Edge, Lts, StateId};
 use crate::support::grouped::Grouped;
@@ -27,7 +27,7 @@ const BYTES_PER_VERTEX: usize = 16;
 impl<'a> Solution<'a> {
     pub fn of(equations: &'a Equations<'a>, lts: &'a Lts, limits: &Limits) -> Result<Solution<'a>> {
         let vertices = equations.all.len() * lts.state_count();
-        Limits::default().check_states(vertices)?;
+        check_id_range(vertices)?;
         let tables = equations.actions.len() * lts.labels().len();
         limits.check_memory(2 * lts.edges().bytes() + BYTES_PER_VERTEX * vertices + tables)?;
         let table =

@@ -10,10 +10,13 @@ use serde::Serialize;
 use crate::analysis::{CheckOptions, Finding, Property, Search, Strategy, check, check_space};
 use crate::cli::arguments::{ClimbArgs, InputArgs, one_of};
 use crate::cli::context::Context;
-use crate::cli::report::{Report, Status, finding_details, findings_table, write_html_report};
+use crate::cli::report::{
+    Report, Status, check_report_name, finding_details, findings_table, write_html_report,
+};
 use crate::cli::subject::SubjectArgs;
 use crate::engine::Model;
 use crate::error::Result;
+use crate::formats::peers::looks_like_a_peer;
 use crate::model::{Buffers, Semantics};
 use crate::support::text::listed;
 
@@ -62,6 +65,12 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
     let Arguments { input, subject: given, .. } = arguments;
     let relabelling = given.relabelling()?;
     arguments.witness_out.as_deref().map(witness_file::format_of).transpose()?;
+    arguments.report.as_deref().map(check_report_name).transpose()?;
+    arguments
+        .witness_out
+        .iter()
+        .chain(&arguments.report)
+        .try_for_each(|path| context.reserve_output(path))?;
     let as_system = arguments.climb.lifts_capacities() || given.semantics.is_given();
     let model = given.read.load_model(&input.paths, false, context)?;
     let unchecked = if let Model::Program(program) = &model { program.0.claims() } else { Vec::new() };
@@ -86,11 +95,13 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
     } else {
         subject.with_space(&relabelling, |space| check_space(&subject.model, space, &options))?
     };
+    context.warn_all(&relabelling.warnings());
+    warn_of_surprises(arguments, &subject.model, &results, context);
     if let Some(path) = &arguments.witness_out {
         witness_file::write(path, &results, context)?;
     }
     if let Some(path) = &arguments.report {
-        write_html_report(path, &input.paths, &subject, &results, context)?;
+        write_html_report(path, &input.paths, &subject, &results)?;
     }
     Ok(Checked {
         status: results
@@ -103,6 +114,21 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
         unchecked,
         heading: subject.heading(),
     })
+}
+
+/// Where the answer is to another question than the user is likely to have meant.
+fn warn_of_surprises(arguments: &Arguments, model: &Model, results: &[Finding], context: &Context) {
+    if matches!(model, Model::Lts(lts) if looks_like_a_peer(lts)) {
+        context.warn(
+            "this is checked as one LTS, though it may be a peer; a system is a folder, or several files",
+        );
+    }
+    if arguments.strategy.is_some() && results.iter().all(|found| found.details.strategy.is_none()) {
+        context.warn("--strategy was not used: it applies to stable, for every buffer size");
+    }
+    if arguments.search.is_some() && results.iter().all(|found| found.details.search.is_none()) {
+        context.warn("--search was not used: there was no search for a growing loop");
+    }
 }
 
 impl Report for Checked {

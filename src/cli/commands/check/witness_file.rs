@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::write_lts;
 use crate::io::{Format, WriteOptions, write_file};
 use crate::model::runs_as_lts;
+use crate::support::text::printable_json;
 
 /// Fails at once on a name that says no format for witnesses, before any long work.
 pub(super) fn format_of(path: &Path) -> Result<Format> {
@@ -26,7 +27,7 @@ pub(super) fn write(path: &Path, findings: &[Finding], context: &Context) -> Res
     match format_of(path)? {
         Format::Json => {
             let report = serde_json::json!({ "schema": 1, "command": "check", "results": refuted });
-            write_file(path, |out| Ok(writeln!(out, "{report:#}")?))
+            write_file(path, |out| Ok(writeln!(out, "{}", printable_json(&format!("{report:#}")))?))
         }
         format => {
             let runs =

@@ -7,25 +7,27 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::cli::arguments::{InputArgs, ReadArgs};
+use crate::cli::arguments::InputArgs;
 use crate::cli::context::Context;
 use crate::cli::report::Report;
 use crate::cli::report::style::table;
+use crate::cli::subject::SubjectArgs;
 use crate::engine::Model;
 use crate::error::{Result, Size};
+use crate::formats::Loaded;
 use crate::formats::peers::{Partners, split};
-use crate::model::{Buffers, PeerId, Route, System};
+use crate::model::{Buffers, PeerId, Route, Semantics, System};
 use crate::support::text::{counted, listed, printable, quoted};
 use census::Census;
 
 /// Say what a model is: its size, its labels or routes, and what is odd about it
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  cfsmkit info peers/")]
+#[command(after_help = "Example:\n  cfsmkit info peers/\n  cfsmkit info peers/ --bound 2")]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
-    read: ReadArgs,
+    subject: SubjectArgs,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -83,25 +85,32 @@ struct RouteInfo {
 }
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Info> {
-    let loaded = arguments.read.load(&arguments.input.paths, context)?;
+    let (Arguments { input, subject: given }, limits) = (arguments, &context.limits);
+    let relabelling = given.relabelling()?;
+    let Loaded { model, format, .. } = given.read.load(&input.paths, context)?;
+    let subject = given.subject(given.read.converted(model, given.semantics.is_given(), context)?);
+    given.semantics.warn_if_unused([&subject.model], context);
     let as_lts = |census: Census| ModelInfo::Lts { deadlocks: census.deadlocks, census };
-    let model = match &loaded.model {
-        Model::Lts(lts) => as_lts(Census::of_lts(lts)),
-        Model::Program(program) => as_lts(Census::of_space(program.0.space(), &context.limits)?),
-        Model::System(system) => ModelInfo::System(SystemInfo::of(system)),
+    let model = match (&subject.model, subject.semantics) {
+        (Model::Lts(_), _) => as_lts(Census::of_lts(&subject.into_lts(&relabelling, limits)?)),
+        (Model::System(system), Some(Semantics::Unbounded { buffers })) if relabelling.is_empty() => {
+            ModelInfo::System(SystemInfo::of(system, buffers))
+        }
+        _ => as_lts(subject.with_space(&relabelling, |space| Census::of_space(space, limits))?),
     };
-    Ok(Info { format: loaded.format.to_string(), model })
+    context.warn_all(&relabelling.warnings());
+    Ok(Info { format: format.to_string(), model })
 }
 
 impl SystemInfo {
-    fn of(system: &System) -> SystemInfo {
+    fn of(system: &System, buffers: Buffers) -> SystemInfo {
         let peers: Vec<PeerInfo> = (system.peers().zip(split(system, Partners::WhereNeeded)))
             .map(|(peer, lts)| PeerInfo { name: peer.name().to_owned(), census: Census::of_lts(&lts) })
             .collect();
         SystemInfo {
             states: peers.iter().map(|peer| peer.census.states).sum(),
             transitions: peers.iter().map(|peer| peer.census.transitions).sum(),
-            buffers: system.default_buffers(),
+            buffers,
             peers,
             routes: routes(system),
             never_sent: system.never_sent(),

@@ -8,15 +8,14 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use crate::analysis::Finding;
-use crate::cli::context::Context;
 use crate::cli::subject::Subject;
 use crate::engine::Model;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::write_file;
 use crate::limits::Limits;
 use crate::model::{Snapshot, Step, StepKind, Witness};
 use crate::pictures::{Automata, Run, escaped, sequence_chart};
-use crate::support::text::{listed, printable};
+use crate::support::text::{json_string, listed, printable};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
@@ -30,15 +29,24 @@ const CONTROLS: &str = r#"<div class="controls">
 <input type="range" min="0" value="0" aria-label="Step"><output aria-live="polite"></output>
 </div>"#;
 
+/// Another name is more likely a model that was meant as an input.
+pub(in crate::cli) fn check_report_name(path: &Path) -> Result<()> {
+    let is_html = path
+        .extension()
+        .is_some_and(|ending| ["html", "htm"].iter().any(|html| ending.eq_ignore_ascii_case(html)));
+    if is_html || path == Path::new("-") {
+        return Ok(());
+    }
+    Err(Error::new("a report is a web page, so its name must end in .html").in_file(path.display()))
+}
+
 /// Writes the report on the model that was read from `inputs`.
 pub(in crate::cli) fn write_html_report(
     path: &Path,
     inputs: &[PathBuf],
     subject: &Subject,
     findings: &[Finding],
-    context: &Context,
 ) -> Result<()> {
-    context.reserve_output(path)?;
     let inputs = listed(inputs.iter().map(|input| input.display()));
     let heading = subject.heading().map_or(inputs.clone(), |setting| format!("{inputs}: {setting}"));
     write_file(path, |out| Ok(out.write_all(page(&subject.model, &heading, findings).as_bytes())?))
@@ -123,7 +131,7 @@ fn stepper(model: &Model, witness: &Witness, diagram: &str) -> String {
     let peers = run.frames[0].snapshot.peers.iter().map(|peer| peer.name.as_str());
     let chart = sequence_chart(peers, &run.steps_and_loop()).to_svg();
     // Without `<`, no name can end the element or open a comment.
-    let views = serde_json::to_string(&views(&run)).expect("only strings are keys").replace('<', "\\u003c");
+    let views = json_string(&views(&run)).replace('<', "\\u003c");
     let setting =
         witness.semantics.map_or(String::new(), |semantics| format!("<p>Composition: {semantics}.</p>\n"));
     format!(
