@@ -41,11 +41,14 @@ fn every_command_prints_what_its_page_shows() {
     for page in pages() {
         let scratch = Scratch::new();
         std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_cfsmkit"), scratch.path("cfsmkit")).unwrap();
-        std::os::unix::fs::symlink(
-            concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures"),
-            scratch.path("fixtures"),
-        )
-        .unwrap();
+        // A newcomer follows these two with only the installed binary.
+        if !page.ends_with("tutorial.md") && page != Path::new(env!("CARGO_MANIFEST_DIR")).join("README.md") {
+            std::os::unix::fs::symlink(
+                concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures"),
+                scratch.path("fixtures"),
+            )
+            .unwrap();
+        }
         for (command, shown) in sessions(&std::fs::read_to_string(&page).unwrap()) {
             let mut shell = assert_cmd::Command::new("sh");
             let run = common::Run::of(
@@ -65,6 +68,31 @@ fn every_link_leads_to_a_file() {
     for page in pages() {
         for found in link.captures_iter(&std::fs::read_to_string(&page).unwrap()) {
             assert!(page.parent().unwrap().join(&found[1]).exists(), "{}: {}", page.display(), &found[0]);
+        }
+    }
+}
+
+#[test]
+fn imports_point_the_way_that_the_architecture_says() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let page = std::fs::read_to_string(root.join("docs/architecture.md")).unwrap();
+    let rows = page.split("\n## ").next().unwrap().lines().filter_map(|line| line.strip_prefix("| `"));
+    let layers: Vec<&str> = rows.map(|row| row.split('|').next().unwrap()).collect();
+    let layer = |module: &str| layers.iter().position(|names| names.split('`').any(|name| name == module));
+    let import = regex::Regex::new(r"crate::(\w+)").unwrap();
+    for path in common::files_under(&root.join("src")) {
+        let relative = path.strip_prefix(root.join("src")).unwrap().to_str().unwrap();
+        let module = relative.split(['/', '.']).next().unwrap();
+        if relative.contains("test") || ["lib", "main"].contains(&module) {
+            continue;
+        }
+        let text = std::fs::read_to_string(&path).unwrap();
+        for found in import.captures_iter(text.split("#[cfg(test)]\nmod tests {").next().unwrap()) {
+            assert!(
+                layer(module).is_some() && layer(&found[1]) <= layer(module),
+                "{relative}: {}",
+                &found[0]
+            );
         }
     }
 }
