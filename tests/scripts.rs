@@ -216,3 +216,11 @@ fn the_documented_job_gates_on_its_verdicts() {
     }
     assert!(scratch.path("properties.xml").is_file() && scratch.path("models.xml").is_file());
 }
+
+#[test]
+fn a_script_that_runs_nothing_says_so() {
+    let scratch = Scratch::new();
+    let warns = |script| run(&scratch, script, "").expect(0).stderr.contains("nothing was checked");
+    assert!(["", "-- to do", "property Unused (A) is deadlock of stop; end property"].into_iter().all(warns));
+    assert!(!warns("deadlock of stop"));
+}

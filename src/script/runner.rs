@@ -116,6 +116,11 @@ pub(crate) fn run(
         runner.close_property();
     }
     runner.transcript.stopped = halt.is_some();
+    let Transcript { steps, properties, stopped } = &runner.transcript;
+    // Its exit code is that of a pass, which a job that lost its script must not take for one.
+    if !stopped && steps.is_empty() && properties.is_empty() && script.shell_lines.is_empty() {
+        listener(Event::Warning("the script has no step to run, so nothing was checked"));
+    }
     (runner.transcript, if let Some(Halt::Error(error)) = halt { Some(error) } else { None })
 }
 
