@@ -272,3 +272,35 @@ fn the_alternating_bit_protocol_is_safe_over_lossy_channels() {
         cfsmkit("check {} -p bad-states", &[&path]).expect(code);
     }
 }
+
+/// A pair that is cheap at every bound and never exact, beside the peers of `others`.
+fn beside_a_ticker(scratch: &Scratch, others: &[(&str, &str)]) -> std::path::PathBuf {
+    let ticker = [("u", "s v ! tick s"), ("v", "s u ? tick s\ns tau s")];
+    let machine =
+        |(name, steps): &(&str, &str)| format!(".outputs {name}\n.state graph\n{steps}\n.marking s\n.end\n");
+    scratch.file("groups.fsm", ticker.iter().chain(others).map(machine).collect::<String>())
+}
+
+#[test]
+fn bounds_agree_only_where_they_do_in_every_group() {
+    let scratch = Scratch::new();
+    let system = beside_a_ticker(&scratch, &[("p", "s q ! a t\nt q ! a e"), ("q", "")]);
+    assert_eq!(verdicts("{} -p stable --max-bound 2", &[&system]), ["unknown"]);
+    let found = &findings("{} -p stable --max-bound 5", &[&system])["stable"];
+    assert_eq!(
+        (&found["verdict"], &found["summary"]),
+        (&json!("up-to-bound"), &json!("bounds 2 to 5 agree"))
+    );
+}
+
+#[test]
+fn groups_are_checked_as_far_as_the_least_explored_one() {
+    let scratch = Scratch::new();
+    let system =
+        beside_a_ticker(&scratch, &[("p", "s q ! a s\ns q ! b s"), ("q", "s p ? a s\ns p ? b s\ns tau s")]);
+    let found = &findings("{} -p stable", &[&system])["stable"];
+    let reached = found["checked_to"].as_u64().unwrap();
+    // The ticker alone gets to 32, and the other pair doubles with each bound.
+    assert!((10..16).contains(&reached), "{found}");
+    assert_eq!(found["summary"], format!("bounds 1 to {reached} agree"));
+}

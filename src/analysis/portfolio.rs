@@ -108,12 +108,13 @@ fn answer(case: &Case<'_>, property: Property, cut_off: Option<String>) -> Findi
     finding
 }
 
-/// The worst of the findings, with the shortest witness, as the finding on `property`.
+/// The worst of the findings, with the shortest witness or the lowest bound explored, as the finding on `property`.
 pub(super) fn conjunction(property: Property, parts: impl IntoIterator<Item = Finding>) -> Finding {
     let order = [Verdict::Refuted, Verdict::Unknown, Verdict::UpToBound, Verdict::Proved];
     let badness = |finding: &Finding| {
         let length = finding.witness().map(|witness| witness.steps().len() + witness.cycle().len());
-        (order.iter().position(|&verdict| verdict == finding.verdict), length)
+        let reach = finding.checked_to.filter(|_| finding.verdict == Verdict::UpToBound);
+        (order.iter().position(|&verdict| verdict == finding.verdict), length, reach)
     };
     let parts: Vec<Finding> = parts.into_iter().collect();
     let methods =
@@ -142,6 +143,13 @@ fn across_groups(property: Property, findings: Vec<&Finding>) -> Finding {
         search: details().filter_map(|d| d.search).reduce(add),
         ..whole.details
     };
+    if !whole.is_decided() {
+        let open = findings.iter().filter(|finding| !finding.is_decided());
+        whole.checked_to = open.map(|finding| finding.checked_to).min().flatten();
+    }
+    if (property, whole.verdict) == (Property::Stable, Verdict::UpToBound) {
+        return agreeing_bounds(whole, &findings);
+    }
     if whole.verdict == Verdict::Proved {
         whole.checked_to = findings.iter().filter_map(|finding| finding.checked_to).max();
         if let Some(vague) = findings.iter().find(|finding| whole.bound.is_some() && finding.bound.is_none())
@@ -153,4 +161,21 @@ fn across_groups(property: Property, findings: Vec<&Finding>) -> Finding {
         }
     }
     whole
+}
+
+/// The bounds of the whole agree only where those of every group do.
+fn agreeing_bounds(whole: Finding, groups: &[&Finding]) -> Finding {
+    let since = groups.iter().try_fold(1, |since, group| Some(group.bound?.max(since)));
+    match since.zip(whole.checked_to) {
+        Some((since, last)) if since < last => {
+            Finding { bound: Some(since), summary: format!("bounds {since} to {last} agree"), ..whole }
+        }
+        _ => {
+            let unknown = Finding::unknown(
+                Property::Stable,
+                "no two bounds are known to agree in every group of peers",
+            );
+            Finding { checked_to: whole.checked_to, ..unknown }.at_max_bound()
+        }
+    }
 }
