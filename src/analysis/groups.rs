@@ -32,14 +32,8 @@ pub(super) fn split(system: &System, wiring: &Wiring) -> Result<Vec<System>> {
 
 /// The system without its bad states, and with only the transitions of the peers that `keeps` accepts.
 pub(super) fn copy_of(system: &System, keeps: impl Fn(PeerId) -> bool) -> Result<SystemBuilder> {
-    let mut builder = SystemBuilder::default();
+    let mut builder = SystemBuilder::with_peers_of(system, keeps)?;
     system.channels().iter().for_each(|channel| _ = builder.add_channel(channel.clone()));
-    for original in system.peers() {
-        let peer = builder.add_states_of(original)?;
-        for (source, transition) in original.transitions().filter(|_| keeps(peer)) {
-            builder.add_transition(peer, source, transition.action, transition.target);
-        }
-    }
     for message in system.message_ids().map(|id| system.message(id)) {
         builder.message(&message.name, message.route);
     }

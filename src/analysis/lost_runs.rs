@@ -5,7 +5,7 @@
 
 use super::{CheckOptions, Finding, Property, check_system, groups};
 use crate::error::{Error, Result};
-use crate::model::{BadStates, Buffers, Semantics, System, Verdict};
+use crate::model::{BadStates, Semantics, System, Verdict};
 
 pub(super) fn undecided(property: Property) -> Finding {
     Finding::unknown(property, "a run may reach a statement without an outcome; -p assertions looks for it")
@@ -22,7 +22,7 @@ pub(super) fn check(system: &System, options: &CheckOptions) -> Result<Vec<Findi
             (Property::Assertions, _) | (Property::DeadlockFree, Verdict::Refuted)
         )
     };
-    if findings.iter().all(stands) || loses_no_run(system, options)? {
+    if findings.iter().all(stands) || keeps_all_runs(system, options)?.verdict == Verdict::Proved {
         return Ok(findings);
     }
     Ok(findings
@@ -31,22 +31,25 @@ pub(super) fn check(system: &System, options: &CheckOptions) -> Result<Vec<Findi
         .collect())
 }
 
-/// An error unless no run with unbounded `buffers` is lost.
-pub(super) fn refuse(system: &System, buffers: Buffers, options: &CheckOptions) -> Result<()> {
-    let options = options.clone().semantics(Semantics::Unbounded { buffers });
-    if system.lost_states.is_empty() || loses_no_run(system, &options)? {
-        Ok(())
-    } else {
-        Err(Error::lost_run())
+/// An error if a run is lost, `None` if none is, and otherwise why that is open.
+pub(crate) fn doubt(system: &System, semantics: Semantics, options: &CheckOptions) -> Result<Option<String>> {
+    if system.lost_states.is_empty() {
+        return Ok(None);
+    }
+    let found = keeps_all_runs(system, &options.clone().semantics(semantics))?;
+    match found.verdict {
+        Verdict::Proved => Ok(None),
+        Verdict::Refuted => Err(Error::lost_run()),
+        _ => Ok(Some(format!("a run may reach a statement without an outcome: {}", found.summary))),
     }
 }
 
 /// Unfolding gives a peer more states than any run reaches, so a lost state is often out of reach.
-fn loses_no_run(system: &System, options: &CheckOptions) -> Result<bool> {
+fn keeps_all_runs(system: &System, options: &CheckOptions) -> Result<Finding> {
     let mut probe = groups::copy_of(system, |_| true)?;
     for &(peer, state) in &system.lost_states {
         probe.add_bad_states(BadStates { peers: vec![(peer, vec![state])], contents: None });
     }
     let options = CheckOptions { properties: vec![Property::BadStates], ..options.clone() };
-    Ok(check_system(&probe.finish(system.default_buffers())?, &options)?[0].verdict == Verdict::Proved)
+    Ok(check_system(&probe.finish(system.default_buffers())?, &options)?.swap_remove(0))
 }

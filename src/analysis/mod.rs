@@ -10,7 +10,7 @@ mod forbidden;
 mod goals;
 mod groups;
 mod level;
-mod lost_runs;
+pub(crate) mod lost_runs;
 mod methods;
 mod options;
 mod portfolio;
@@ -67,7 +67,7 @@ pub fn check(model: &Model, options: &CheckOptions) -> Result<Vec<Finding>> {
 
 impl CheckOptions {
     /// Whether the one question is how full the declared channels get, which shared variables do not prevent.
-    fn asks_only_of_buffers(&self) -> bool {
+    pub(crate) fn asks_only_of_buffers(&self) -> bool {
         self.properties == [Property::Bounded]
             && self.semantics == Some(Semantics::Unbounded { buffers: Buffers::Declared })
     }

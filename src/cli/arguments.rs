@@ -190,7 +190,11 @@ impl SemanticsArgs {
 
     /// Unbounded, unless `--sync` or `--bound` is given.
     pub fn of(&self, system: &System) -> Semantics {
-        let buffers = self.buffers.unwrap_or(system.default_buffers());
+        self.with_default(system.default_buffers())
+    }
+
+    pub fn with_default(&self, buffers: Buffers) -> Semantics {
+        let buffers = self.buffers.unwrap_or(buffers);
         match self.bound {
             _ if self.sync => Semantics::Synchronous,
             Some(bound) => Semantics::Bounded { buffers, bound },
@@ -229,8 +233,8 @@ pub(super) struct ClimbArgs {
 
 impl ClimbArgs {
     /// Whether a program is to be taken as a system.
-    pub fn lifts_capacities(&self) -> bool {
-        self.unbounded || self.max_bound.is_some()
+    pub fn asks_for_system(&self, semantics: &SemanticsArgs) -> bool {
+        self.unbounded || self.max_bound.is_some() || semantics.is_given()
     }
 
     pub fn status_of(&self, verdict: Verdict) -> Status {

@@ -2,14 +2,29 @@
 
 use std::fmt::Display;
 
+use crate::analysis::{CheckOptions, lost_runs};
 use crate::error::{Error, Result};
 use crate::io::Sink;
-use crate::model::{Buffers, Lts, System};
+use crate::model::{Buffers, Lts, Semantics, System};
 
 pub(super) fn of_bad_states(system: &System, sink: &mut Sink<'_>) {
     if !system.bad_states().is_empty() {
         sink.loses("the bad states");
     }
+}
+
+/// A peer spins after a statement without an outcome, and a file would pass that off as the model's behaviour.
+pub(super) fn of_lost_runs(system: &System, sink: &mut Sink<'_>) -> Result<()> {
+    let options = CheckOptions::default().limits(sink.options.limits.clone());
+    let unbounded = Semantics::Unbounded { buffers: sink.options.buffers_of(system) };
+    match (lost_runs::doubt(system, unbounded, &options), sink.options.finite_semantics()) {
+        (Ok(None), _) => return Ok(()),
+        // The composition that was asked for may stay clear of it.
+        (_, Some(finite)) => _ = lost_runs::doubt(system, finite, &options)?,
+        (outcome, None) => _ = outcome?,
+    }
+    sink.loses("the statements without an outcome, after which a peer only spins");
+    Ok(())
 }
 
 /// For a format that has routes from sender to receiver, and is read with the `assumed` buffers.

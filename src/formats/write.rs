@@ -193,6 +193,9 @@ fn system_as(system: &System, format: Format, sink: &mut Sink<'_>) -> Result<()>
     let codec = format.codec();
     let finite = sink.options.finite_semantics();
     let is_composed = finite.is_some() && codec.write_lts.is_some() && !codec.states_composition;
+    if !is_composed && codec.write_system.is_some() && format != Format::Dot {
+        losses::of_lost_runs(system, sink)?;
+    }
     if format.drops_peer_state_names() {
         let names = system.peers().flat_map(|peer| peer.states().map(|state| peer.state_name(state)));
         losses::of_state_names(names, sink);

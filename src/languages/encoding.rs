@@ -234,6 +234,9 @@ pub(super) fn composed_instead(system: &System, sink: &mut Sink<'_>) -> Result<L
     sink.note(
         "several peers send or receive one message, so their synchronous composition is written as one LTS",
     );
+    if system.can_rest() {
+        sink.loses("the final states, which become deadlocks");
+    }
     crate::engine::compose(system, Semantics::Synchronous, &sink.options.limits)
 }
 

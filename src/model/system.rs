@@ -129,6 +129,16 @@ impl Peer {
     }
 }
 
+/// A label or a line of a program, which is one state of its peer for each value of the variables.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub peer: PeerId,
+    pub name: String,
+    pub states: Vec<StateId>,
+    /// False if for some values the peer passes it by an internal step that was left out.
+    pub is_whole: bool,
+}
+
 /// Named peers that exchange messages.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct System {
@@ -141,6 +151,8 @@ pub struct System {
     pub(crate) has_assertions: bool,
     /// Those of the bad states that follow a statement without an outcome. The peer only spins there.
     pub(crate) lost_states: Vec<(PeerId, StateId)>,
+    /// Empty unless it was unfolded from a program.
+    pub(crate) places: Vec<Place>,
     pub(super) default_buffers: Buffers,
     /// By message: the peers that have a transition that sends it, and that receives it.
     pub(super) senders: Grouped<PeerId>,

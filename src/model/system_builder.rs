@@ -1,4 +1,4 @@
-//! Builds a [`System`] from names, and rebuilds one with other routes.
+//! Builds a [`System`] from names.
 
 use foldhash::HashMap;
 
@@ -9,7 +9,7 @@ use super::{
 };
 use crate::error::{Error, Result};
 use crate::support::grouped::Grouped;
-use crate::support::text::{listed, quoted};
+use crate::support::text::quoted;
 
 #[derive(Default)]
 struct PeerDraft {
@@ -34,6 +34,19 @@ pub(crate) struct SystemBuilder {
 }
 
 impl SystemBuilder {
+    /// Starts with the peers of `system`, and the transitions of those that `keeps` accepts.
+    /// The caller adds the messages, in their order.
+    pub fn with_peers_of(system: &System, keeps: impl Fn(PeerId) -> bool) -> Result<SystemBuilder> {
+        let mut builder = SystemBuilder::default();
+        for original in system.peers() {
+            let peer = builder.add_states_of(original)?;
+            for (source, transition) in original.transitions().filter(|_| keeps(peer)) {
+                builder.add_transition(peer, source, transition.action, transition.target);
+            }
+        }
+        Ok(builder)
+    }
+
     pub fn add_peer(&mut self, name: &str) -> Result<PeerId> {
         let id = PeerId::new(self.peers.len());
         if self.peer_ids.insert(name.to_owned(), id).is_some() {
@@ -142,6 +155,7 @@ impl SystemBuilder {
             bad_states: self.bad_states,
             has_assertions: false,
             lost_states: Vec::new(),
+            places: Vec::new(),
             default_buffers,
             senders,
             receivers,
@@ -166,94 +180,5 @@ impl PeerDraft {
             initial: self.initial,
             transitions,
         })
-    }
-}
-
-impl System {
-    /// The system with its declared channels replaced by routes from sender to receiver, which
-    /// `mailbox`, `p2p` and `bag` buffers need. Each message must have one reader at most.
-    /// The bad states are kept, though their `contents` speak of channels that are gone.
-    pub(crate) fn with_direct_routes(&self) -> Result<System> {
-        if self.channels.is_empty() {
-            return Ok(self.clone());
-        }
-        if let Some(lossy) = self.channels.iter().find(|channel| channel.lossy) {
-            let name = quoted(&lossy.name);
-            return Err(Error::new(format!("channel {name} is lossy, which only declared channels can be")));
-        }
-        if let Some(shared) = self.message_ids().find(|&message| self.receivers(message).len() > 1) {
-            let readers = listed(self.receivers(shared).iter().map(|&peer| self.peer(peer).name()));
-            let name = quoted(&self.message(shared).name);
-            return Err(Error::new(format!(
-                "{readers} read {name} from one channel, so it has no single receiver"
-            )));
-        }
-        let mut builder = SystemBuilder { bad_states: self.bad_states.clone(), ..SystemBuilder::default() };
-        for original in self.peers() {
-            let peer = builder.add_states_of(original)?;
-            for (source, Transition { action, target }) in original.transitions() {
-                let mut route = |message: MessageId, sender: Option<PeerId>| {
-                    let receiver = self.receivers(message).first().copied();
-                    builder.message(&self.message(message).name, Route::Direct { sender, receiver })
-                };
-                let actions = match action {
-                    Action::Internal => vec![action],
-                    Action::Send(m) => vec![Action::Send(route(m, Some(peer)))],
-                    Action::Receive(m) if self.senders(m).is_empty() => vec![Action::Receive(route(m, None))],
-                    Action::Receive(m) => {
-                        self.senders(m).iter().map(|&s| Action::Receive(route(m, Some(s)))).collect()
-                    }
-                };
-                actions.into_iter().for_each(|action| builder.add_transition(peer, source, action, target));
-            }
-        }
-        builder.finish(Buffers::P2p)
-    }
-
-    /// The system with a peer that does nothing for each end that a direct route lacks.
-    /// Each message gets its own, so that it still has a buffer to itself.
-    pub(crate) fn with_idle_partners(&self) -> Result<System> {
-        let mut builder = SystemBuilder { bad_states: self.bad_states.clone(), ..SystemBuilder::default() };
-        for original in self.peers() {
-            let peer = builder.add_states_of(original)?;
-            original
-                .transitions()
-                .for_each(|(from, t)| builder.add_transition(peer, from, t.action, t.target));
-        }
-        let mut names =
-            (1..).map(|number| if number == 1 { "nobody".into() } else { format!("nobody{number}") });
-        for message in self.message_ids() {
-            let mut or_idle = |end: Option<PeerId>| {
-                end.or_else(|| {
-                    names.find_map(|name: String| {
-                        builder.find_peer(&name).is_none().then(|| builder.add_idle_peer(&name).ok())?
-                    })
-                })
-            };
-            let (sender, receiver) = self.ends(message);
-            let route = Route::Direct { sender: or_idle(sender), receiver: or_idle(receiver) };
-            builder.message(&self.message(message).name, route);
-        }
-        builder.finish(self.default_buffers)
-    }
-
-    /// The system with other buffers than its own, and without the bad states that speak of its channels.
-    pub(crate) fn with_default_buffers(&self, buffers: Buffers) -> Result<System> {
-        let mut system = System { default_buffers: buffers, ..self.fitted_to(buffers)? };
-        system.bad_states.retain(|bad| bad.contents.is_none());
-        Ok(system)
-    }
-
-    /// The system in the form that `buffers` needs.
-    pub(crate) fn fitted_to(&self, buffers: Buffers) -> Result<System> {
-        match buffers {
-            Buffers::Declared if self.default_buffers != Buffers::Declared => {
-                Err(Error::new("this system declares no channels").with_hint("choose mailbox, p2p or bag"))
-            }
-            Buffers::Declared => Ok(self.clone()),
-            _ => self
-                .with_direct_routes()
-                .map_err(|e| e.with_hint("leave out --buffers to use the declared channels")),
-        }
     }
 }

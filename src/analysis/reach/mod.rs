@@ -60,11 +60,12 @@ impl Node {
 }
 
 pub(crate) fn describe(system: &System, buffers: Buffers, options: &CheckOptions) -> Result<Description> {
-    lost_runs::refuse(system, buffers, options)?;
+    let doubt = lost_runs::doubt(system, Semantics::Unbounded { buffers }, options)?;
     let system = system.fitted_to(buffers)?;
     let asked = [Property::DeadlockFree, Property::Bounded, Property::NoDeadTransitions];
     let mut case = Case::new(&system, Semantics::Unbounded { buffers }, &asked, options);
     let description = match buffers {
+        _ if doubt.is_some() => Description { reason: doubt, ..Description::default() },
         Buffers::Bag => covering::describe(&case, &budgeted(options))?,
         _ => exact::describe(&mut case, &budgeted(options))?,
     };

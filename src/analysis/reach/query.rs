@@ -10,7 +10,7 @@ use crate::analysis::methods::coverability::{self, Marking, Product};
 use crate::analysis::{CheckOptions, Property, groups, lost_runs, portfolio};
 use crate::error::{Error, Result};
 use crate::model::{
-    BadStates, BufferId, Buffers, ContentPattern, Semantics, System, Verdict, Wiring, Witness,
+    BadStates, BufferId, Buffers, ContentPattern, Place, Semantics, System, Verdict, Wiring, Witness,
 };
 use crate::support::text::{listed, quoted};
 
@@ -33,6 +33,12 @@ pub(crate) struct Answer {
     pub witness: Option<Witness>,
 }
 
+impl Answer {
+    fn unknown(summary: String) -> Answer {
+        Answer { verdict: Verdict::Unknown, method: None, summary, witness: None }
+    }
+}
+
 /// The one of `options` that has this name.
 fn named<T: Copy>(kind: &str, name: &str, options: Vec<(T, &str)>) -> Result<T> {
     options.iter().find(|option| option.1 == name).map(|option| option.0).ok_or_else(|| {
@@ -48,15 +54,41 @@ impl Query {
     }
 
     pub fn answer(&self, system: &System, buffers: Buffers, options: &CheckOptions) -> Result<Answer> {
-        lost_runs::refuse(system, buffers, options)?;
-        let system = system.fitted_to(buffers)?;
-        let wiring = Wiring::new(&system, buffers);
         let mut wanted = BadStates { peers: Vec::new(), contents: None };
+        let mut partial = None;
         for (peer, state) in &self.states {
             let id = named("peer", peer, system.peer_ids().map(|id| (id, system.peer(id).name())).collect())?;
-            let states = system.peer(id).states().map(|at| (at, system.peer(id).state_name(at)));
-            wanted.require(id, vec![named("state", state, states.collect())?]);
+            let is_meant =
+                |place: &&Place| place.peer == id && place.name == *state && !place.states.is_empty();
+            if let Some(place) = system.places.iter().find(is_meant) {
+                wanted.require(id, place.states.clone());
+                partial = partial.or((!place.is_whole).then_some((peer, state)));
+            } else {
+                let states = system.peer(id).states().map(|at| (at, system.peer(id).state_name(at)));
+                wanted.require(id, vec![named("state", state, states.collect())?]);
+            }
         }
+        if let Some(doubt) = lost_runs::doubt(system, Semantics::Unbounded { buffers }, options)? {
+            return Ok(Answer::unknown(doubt));
+        }
+        let answer = self.search(system, wanted, buffers, options)?;
+        Ok(match partial {
+            Some((peer, state)) if answer.verdict == Verdict::Refuted => Answer::unknown(format!(
+                "no run rests there, but {peer} may pass {state} by an internal step that its peer leaves out"
+            )),
+            _ => answer,
+        })
+    }
+
+    fn search(
+        &self,
+        system: &System,
+        mut wanted: BadStates,
+        buffers: Buffers,
+        options: &CheckOptions,
+    ) -> Result<Answer> {
+        let system = system.fitted_to(buffers)?;
+        let wiring = Wiring::new(&system, buffers);
         let words = self.words(&system, &wiring)?;
         if buffers == Buffers::Bag {
             let case = Case::new(&system, Semantics::Unbounded { buffers }, &[], options);

@@ -169,7 +169,7 @@ fn rows_of(path: &Path, arguments: &Arguments, context: &Context) -> Vec<Row> {
         } else {
             format!("; not checked: {}", listed(unchecked))
         };
-        let model = read.converted(model, semantics.is_given() || climb.lifts_capacities(), &context)?;
+        let model = read.converted(model, climb.asks_for_system(semantics), &context)?;
         let semantics = semantics.of_model(&model);
         let options = CheckOptions {
             semantics,

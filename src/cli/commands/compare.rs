@@ -1,5 +1,6 @@
 //! `cfsmkit compare`.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
@@ -13,8 +14,8 @@ use crate::cli::subject::SubjectArgs;
 use crate::engine::Model;
 use crate::equivalence::{Equivalence, Preorder, compare, included};
 use crate::error::{Error, Result};
-use crate::model::{Side, Verdict, Witness};
-use crate::support::text::printable;
+use crate::model::{Route, Side, System, Verdict, Witness};
+use crate::support::text::{printable, quoted};
 
 /// Decide whether two models are equivalent, or one is included in the other, and show where they part
 #[derive(clap::Args)]
@@ -72,6 +73,9 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Compared> 
     });
     let models = [first?, second?];
     arguments.subject.semantics.warn_if_unused(&models, context);
+    if let [Model::System(first), Model::System(second)] = &models {
+        warn_of_other_channels(first, second, context);
+    }
     let [first, second] = models.map(|model| arguments.subject.subject(model));
     let mut sides = String::new();
     for (side, path, subject) in
@@ -97,6 +101,26 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Compared> 
         satisfied_by: comparison.formula_side(),
         sides,
     })
+}
+
+/// Two programs that differ only in where they send are equivalent as systems.
+fn warn_of_other_channels(first: &System, second: &System, context: &Context) {
+    let [ours, theirs] = [first, second].map(|system| {
+        let channel = |(message, label)| match system.message(message).route {
+            Route::Channel(id) if !system.senders(message).is_empty() => {
+                Some((label, &system.channels()[id.index()].name))
+            }
+            _ => None,
+        };
+        system.message_ids().zip(system.labels()).filter_map(channel).collect::<BTreeMap<_, _>>()
+    });
+    let mut both = ours.iter().filter_map(|(label, one)| Some((label, one, theirs.get(label)?)));
+    if let Some((label, one, other)) = both.find(|(_, one, other)| one != other) {
+        context.warn(&format!(
+            "the first sends {} on channel {one} and the second on {other}; in a system, that is the same step",
+            quoted(label)
+        ));
+    }
 }
 
 impl Report for Compared {

@@ -100,7 +100,7 @@ impl Arguments {
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verified> {
     let (formula, given) = (arguments.formula()?, &arguments.subject);
     let relabelling = given.relabelling()?;
-    let as_system = arguments.climb.lifts_capacities() || given.semantics.is_given();
+    let as_system = arguments.climb.asks_for_system(&given.semantics);
     let Some(formula) = formula else {
         if as_system || !relabelling.is_empty() {
             return Err(

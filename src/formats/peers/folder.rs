@@ -110,6 +110,7 @@ pub(in crate::formats) fn write_folder(
     }
     let mut sink =
         Sink { out: &mut std::io::sink(), options, stem: "", extension: "", written: Written::default() };
+    losses::of_lost_runs(system, &mut sink)?;
     losses::of_bad_states(system, &mut sink);
     losses::of_buffers(system, Buffers::Mailbox, &mut sink);
     if let Some(semantics) = options.finite_semantics() {

@@ -109,11 +109,7 @@ pub(in crate::analysis) fn enabled_rules(
         .filter(move |&id| case.rules.get(id).to_move().taken().is_none_or(may_lead))
 }
 
-pub(in crate::analysis) fn run_to_shape(
-    case: &Case<'_>,
-    set: &ReachSet,
-    shape: &Shape,
-) -> Result<Option<Vec<Move>>> {
+fn run_to_shape(case: &Case<'_>, set: &ReachSet, shape: &Shape) -> Result<Option<Vec<Move>>> {
     let mut admitted = set.all().filter(|(peers, _)| shape.admits(peers));
     let found = admitted
         .find_map(|(peers, product)| Some((peers, product, shape.contents_among(&product.languages())?)));

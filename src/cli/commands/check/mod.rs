@@ -71,10 +71,12 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
         .iter()
         .chain(&arguments.report)
         .try_for_each(|path| context.reserve_output(path))?;
-    let as_system = arguments.climb.lifts_capacities() || given.semantics.is_given();
+    let as_system = arguments.climb.asks_for_system(&given.semantics);
     let model = given.read.load_model(&input.paths, false, context)?;
     let unchecked = if let Model::Program(program) = &model { program.0.claims() } else { Vec::new() };
-    let model = if as_system && !given.semantics.is_given() && arguments.properties == [Property::Bounded] {
+    let asked = arguments.properties.iter().copied().fold(CheckOptions::default(), CheckOptions::property);
+    let of_program = asked.clone().semantics(given.semantics.with_default(Buffers::Declared));
+    let model = if as_system && of_program.asks_only_of_buffers() {
         given.read.for_buffers(model, context)?
     } else {
         given.read.converted(model, as_system, context)?
@@ -87,9 +89,8 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
         max_bound: arguments.climb.max_bound,
         search: arguments.search,
         strategy: arguments.strategy.map(Strategy),
-        ..CheckOptions::default()
+        ..asked
     };
-    let options = arguments.properties.iter().copied().fold(options, CheckOptions::property);
     let results = if relabelling.is_empty() {
         check(&subject.model, &options)?
     } else {
@@ -122,6 +123,12 @@ fn warn_of_surprises(arguments: &Arguments, model: &Model, results: &[Finding], 
         context.warn(
             "this is checked as one LTS, though it may be a peer; a system is a folder, or several files",
         );
+    }
+    if matches!(model, Model::Lts(lts) if !lts.final_marks().is_empty()) {
+        context.warn("final marks count only in a peer, and this is checked as one LTS");
+    }
+    if arguments.subject.read.accept_idle && !matches!(model, Model::System(_)) {
+        context.warn("--accept-idle was not used: it applies to a system of peers");
     }
     if arguments.strategy.is_some() && results.iter().all(|found| found.details.strategy.is_none()) {
         context.warn("--strategy was not used: it applies to stable, for every buffer size");

@@ -9,65 +9,75 @@ use crate::error::Result;
 use crate::io::{Names, identifier};
 use crate::languages::promela::code::Code;
 use crate::model::{
-    Action, BadStates, Buffers, Channel, ChannelId, PeerId, Route, StateId, System, SystemBuilder,
+    Action, BadStates, Buffers, Channel, ChannelId, PeerId, Place, Route, StateId, System, SystemBuilder,
 };
 use crate::support::scc::components;
 
 pub(super) fn system(code: &Code, unfolded: &Unfolded) -> Result<System> {
-    let mut builder = SystemBuilder::default();
-    // A blocked peer needs a channel to wait on, even in a model that has none.
-    let spare = unfolded.channels.is_empty().then_some("none");
-    for name in unfolded.channels.iter().map(|name| code.legend.original(name)).chain(spare) {
-        builder.add_channel(Channel { name: name.to_owned(), lossy: false });
+    let mut assembly = Assembly::default();
+    for name in unfolded.channels.iter().map(|name| code.legend.original(name)) {
+        assembly.builder.add_channel(Channel { name: name.to_owned(), lossy: false });
     }
-    let mut lost_states = Vec::new();
+    if unfolded.channels.is_empty() {
+        assembly.spare_channel(unfolded);
+    }
     for automaton in &unfolded.peers {
         if unfolded.peers.len() > 1 {
             refuse_atomic_loop(code, automaton)?;
         }
-        lost_states.extend(add_peer(code, unfolded, automaton, &mut builder)?);
+        add_peer(code, unfolded, automaton, &mut assembly)?;
     }
-    let mut system = builder.finish(Buffers::Declared)?;
-    (system.has_assertions, system.lost_states) = (true, lost_states);
+    let mut system = assembly.builder.finish(Buffers::Declared)?;
+    (system.has_assertions, system.lost_states) = (true, assembly.lost_states);
+    system.places = assembly.places;
     Ok(system)
 }
 
-/// Returns the state that follows a statement without an outcome, if the peer has one.
-fn add_peer(
-    code: &Code,
-    unfolded: &Unfolded,
-    automaton: &Automaton,
-    builder: &mut SystemBuilder,
-) -> Result<Option<(PeerId, StateId)>> {
-    let peer = builder.add_peer(&match automaton.cast {
+#[derive(Default)]
+struct Assembly {
+    builder: SystemBuilder,
+    lost_states: Vec<(PeerId, StateId)>,
+    places: Vec<Place>,
+    spare_channel: Option<ChannelId>,
+}
+
+impl Assembly {
+    /// A channel that nobody writes.
+    fn spare_channel(&mut self, unfolded: &Unfolded) -> ChannelId {
+        *self.spare_channel.get_or_insert_with(|| {
+            let mut names = Names::new(identifier, false);
+            unfolded.channels.iter().for_each(|name| _ = names.fresh(name));
+            self.builder.add_channel(Channel { name: names.fresh("none"), lossy: false })
+        })
+    }
+}
+
+fn add_peer(code: &Code, unfolded: &Unfolded, automaton: &Automaton, assembly: &mut Assembly) -> Result<()> {
+    let peer = assembly.builder.add_peer(&match automaton.cast {
         Cast::Process(frame) => code.process_name(automaton.states.get(0), frame),
         Cast::Everyone => "model".to_owned(),
     })?;
-    let (resting, mut names, mut locations) =
-        (resting_places(automaton), Names::new(identifier, false), HashMap::default());
+    let (resting, mut names) = (resting_places(automaton), Names::new(identifier, false));
+    let (place_names, place_of) = place_names(code, automaton);
+    // Waiting on any other channel would make the peer one of its readers.
+    let own_channel = automaton.rows.iter().flat_map(|row| &row.edges).find_map(|edge| match edge.event {
+        Event::Receive(id) => Some(ChannelId::new(unfolded.messages[id].0)),
+        _ => None,
+    });
     let (mut ids, mut queue) = (vec![None; resting.len()], Vec::new());
     let mut id_of = |state: usize, builder: &mut SystemBuilder, queue: &mut Vec<_>| {
         *ids[resting[state]].get_or_insert_with(|| {
-            let bytes = automaton.states.get(resting[state] as u32);
-            let mut place = |frame| {
-                let name = || code.location_name(code.location(bytes, frame)).replace(' ', "");
-                locations.entry(code.location_id(bytes, frame)).or_insert_with(name).clone()
-            };
-            let name = match automaton.cast {
-                _ if bytes.is_empty() => "failed".to_owned(),
-                Cast::Process(frame) => place(frame),
-                Cast::Everyone => code.frames(bytes).map(place).join("_"),
-            };
-            let id = builder.state(peer, &names.fresh(&name));
+            let id = builder.state(peer, &names.fresh(&place_names[place_of[resting[state]]]));
             queue.push((resting[state], id));
             id
         })
     };
-    id_of(0, builder, &mut queue);
+    id_of(0, &mut assembly.builder, &mut queue);
     let (mut failing, mut done) = (Vec::new(), 0);
     while let Some(&(state, source)) = queue.get(done) {
         done += 1;
         let (row, bytes) = (&automaton.rows[state], automaton.states.get(state as u32));
+        let builder = &mut assembly.builder;
         for &Edge { event, target, .. } in &row.edges {
             let mut message = |id: usize| {
                 let (channel, name) = &unfolded.messages[id];
@@ -91,16 +101,46 @@ fn add_peer(
             builder.mark_final(peer, source);
         } else if row.edges.is_empty() {
             // A state without a transition would count as final.
-            let nothing = builder.message(NOTHING, Route::Channel(ChannelId::new(0)));
-            builder.add_transition(peer, source, Action::Receive(nothing), source);
+            let channel = own_channel.unwrap_or_else(|| assembly.spare_channel(unfolded));
+            let nothing = assembly.builder.message(NOTHING, Route::Channel(channel));
+            assembly.builder.add_transition(peer, source, Action::Receive(nothing), source);
         }
         failing.extend(row.fails.then_some(source));
+        assembly.lost_states.extend(bytes.is_empty().then_some((peer, source)));
     }
     if !failing.is_empty() {
-        builder.add_bad_states(BadStates { peers: vec![(peer, failing)], contents: None });
+        assembly.builder.add_bad_states(BadStates { peers: vec![(peer, failing)], contents: None });
     }
-    let lost = queue.iter().find(|&&(state, _)| automaton.states.get(state as u32).is_empty());
-    Ok(lost.map(|&(_, state)| (peer, state)))
+    let place = |name| Place { peer, name, states: Vec::new(), is_whole: true };
+    let mut places = place_names.into_iter().map(place).collect_vec();
+    for (id, place) in ids.into_iter().zip(place_of) {
+        places[place].states.extend(id);
+        places[place].is_whole &= id.is_some();
+    }
+    assembly.places.extend(places);
+    Ok(())
+}
+
+/// The distinct names of the labels and lines that the peer can be at, and by state which one that is.
+fn place_names(code: &Code, automaton: &Automaton) -> (Vec<String>, Vec<usize>) {
+    let (mut names, mut numbers, mut locations) = (Vec::new(), HashMap::default(), HashMap::default());
+    let mut place_of = Vec::new();
+    for bytes in (0..automaton.rows.len()).map(|state| automaton.states.get(state as u32)) {
+        let mut location = |frame| {
+            let name = || identifier(&code.location_name(code.location(bytes, frame)).replace(' ', ""));
+            locations.entry(code.location_id(bytes, frame)).or_insert_with(name).clone()
+        };
+        let name = match automaton.cast {
+            _ if bytes.is_empty() => "failed".to_owned(),
+            Cast::Process(frame) => location(frame),
+            Cast::Everyone => code.frames(bytes).map(location).join("_"),
+        };
+        place_of.push(*numbers.entry(name).or_insert_with_key(|name| {
+            names.push(name.clone());
+            names.len() - 1
+        }));
+    }
+    (names, place_of)
 }
 
 /// By state, where its internal steps lead for as long as it has no other choice.
