@@ -2,6 +2,8 @@
 
 mod common;
 
+use std::path::Path;
+
 use common::{Run, Scratch, cfsmkit};
 
 fn on(words: &str, model: &str) -> Run {
@@ -120,8 +122,190 @@ fn a_label_stands_for_every_value_of_the_variables() {
 }
 
 #[test]
-fn a_composition_that_is_written_as_one_lts_reports_its_final_states() {
+fn a_composition_that_is_written_as_one_lts_keeps_or_reports_its_final_states() {
     let model = "chan c = [0] of {bit}; active proctype P() { c!1; c!1 } active [2] proctype Q() { c?1 }";
-    let run = on("convert {} --sync --to lnt -o -", model).expect(0);
+    let module = on("convert {} --sync --to lnt -o -", model).expect(0).stdout;
+    cfsmkit("check {} -p deadlock-free", &[&Scratch::new().file("model.lnt", module)]).expect(0);
+    let run = on("convert {} --sync --to lotos -o -", model).expect(0);
     assert!(run.stderr.contains("does not hold the final states"), "{}", run.stderr);
+}
+
+/// Converts, and returns the losses, after seeing that `--strict` refuses exactly if there are any.
+#[track_caller]
+fn losses(source: &Path, options: &str, output: &Path) -> String {
+    let words = format!("convert {{}} {options} -o {{}}");
+    let strict = cfsmkit(&format!("{words} --strict"), &[source, output]);
+    let losses =
+        cfsmkit(&format!("{words} --json"), &[source, output]).expect(0).json()["losses"].to_string();
+    strict.expect(if losses == "[]" { 0 } else { 2 });
+    losses
+}
+
+const HANDOVER: &str = "chan c = [1] of {bit}; active proctype P() { c!1 } active proctype Q() { c?1 }";
+
+#[test]
+fn a_proper_end_is_kept_or_listed_as_lost() {
+    let scratch = Scratch::new();
+    let peers = scratch.file("peers.pml", HANDOVER);
+    let shared =
+        scratch.file("shared.pml", "bit x; active proctype P() { x = 1 } active proctype Q() { x == 1 }");
+    for (source, options) in [(&peers, ""), (&peers, "--bound 1"), (&peers, "--hide c"), (&shared, "")] {
+        for name in ["out.aut", "out.exp", "out.mcrl2", "out.lotos"] {
+            assert!(losses(source, options, &scratch.path(name)).contains("become deadlocks"), "{name}");
+        }
+        for output in ["out.lnt", "out.pml"].map(|name| scratch.path(name)) {
+            assert_eq!(losses(source, options, &output), "[]");
+            cfsmkit("check {} -p deadlock-free", &[&output]).expect(0);
+        }
+    }
+}
+
+#[test]
+fn a_deadlock_beside_a_proper_end_stays_one() {
+    let scratch = Scratch::new();
+    let model = "bit x; active proctype P() { if :: x = 1 :: x = 0 fi } active proctype Q() { x == 1 }";
+    let source = scratch.file("both.pml", model);
+    for output in ["out.lnt", "out.pml"].map(|name| scratch.path(name)) {
+        assert_eq!(losses(&source, "", &output), "[]");
+        cfsmkit("check {} -p deadlock-free", &[&output]).expect(1);
+    }
+}
+
+#[test]
+fn a_label_named_exit_ends_no_deadlock() {
+    let scratch = Scratch::new();
+    let (source, output) = (scratch.file("in.aut", "des (0, 1, 2)\n(0, exit, 1)\n"), scratch.path("out.lnt"));
+    assert_eq!(losses(&source, "", &output), "[]");
+    cfsmkit("check {} -p deadlock-free", &[&output]).expect(1);
+    cfsmkit("compare {} {} -e strong", &[&source, &output]).expect(0);
+    let ending =
+        scratch.file("ending.lnt", "module ending is process MAIN [A: none] is A end process end module");
+    assert_eq!(losses(&ending, "", &scratch.path("out.aut")), "[]");
+    assert_eq!(losses(&ending, "", &output), "[]");
+    cfsmkit("check {} -p deadlock-free", &[&output]).expect(0);
+}
+
+#[test]
+fn what_a_program_states_of_itself_is_listed_as_lost_on_every_route() {
+    let scratch = Scratch::new();
+    let model = "chan c = [1] of {bit}; bit x; active proctype P() { c!1; assert(x) } ltl stays { [] !x }";
+    let source = scratch.file("claims.pml", model);
+    for options in ["", "--hide c", "--bound 1", "--bound 1 --rename 1=one"] {
+        for name in ["out.aut", "out.exp", "out.lnt", "out.pml", "out.graphml"] {
+            let lost = losses(&source, options, &scratch.path(name));
+            assert!(lost.contains("ltl stays"), "{options} {name}: {lost}");
+            assert!(lost.contains("assertions") || lost.contains("bad states"), "{options} {name}: {lost}");
+        }
+    }
+    for name in ["out.scm", "out.fsm", "peers/"] {
+        assert!(losses(&source, "", &scratch.path(name)).contains("ltl stays"));
+    }
+}
+
+#[test]
+fn a_run_that_only_bags_lose_is_listed() {
+    let scratch = Scratch::new();
+    let model = "chan c = [2] of {byte}; active proctype P() { c!0; c!5 }
+                 active proctype Q() { byte x; byte a[2]; c?x; a[x] = 1 }";
+    assert!(
+        losses(&scratch.file("in.pml", model), "", &scratch.path("out.scm")).contains("without an outcome")
+    );
+}
+
+/// A sends `junk` on channel 0 and then `ok` on 1. B takes `ok`, and would take `other` from 0.
+const UNREAD: &str = "scm unread : nb_channels = 2 ;
+    automaton A : initial : 0 state 0 : to 1 : when true , 0 ! junk ; state 1 : to 2 : when true , 1 ! ok ; state 2 :
+    automaton B : initial : 0 state 0 : to 1 : when true , 1 ? ok ; to 1 : when true , 0 ? other ; state 1 :";
+
+#[test]
+fn a_reception_that_never_happens_still_names_the_reader_of_its_channel() {
+    let scratch = Scratch::new();
+    let source = scratch.file("unread.scm", UNREAD);
+    for name in ["out.lnt", "out.pml", "out.json"] {
+        let output = scratch.path(name);
+        cfsmkit("convert {} -o {}", &[&source, &output]).expect(0);
+        cfsmkit("check {} -p deadlock-free --buffers mailbox", &[&output]).expect(1);
+    }
+    let crossing =
+        UNREAD.replace("1 ! ok", "1 ? ok").replace("to 1 : when true , 1 ? ok", "to 1 : when true , 1 ! ok");
+    cfsmkit("check {} -p half-duplex", &[&scratch.file("crossing.scm", crossing)]).expect(1);
+}
+
+#[test]
+fn a_receiver_that_no_channel_can_name_is_listed_as_lost() {
+    let scratch = Scratch::new();
+    let source = scratch.file("stray.session", "A: B!junk; end\nB: C?ok; end\nC: B!ok; end\n");
+    cfsmkit("check {} -p deadlock-free --buffers mailbox", &[&source]).expect(1);
+    for output in ["out.scm", "out.pml"].map(|name| scratch.path(name)) {
+        assert!(losses(&source, "", &output).contains("the receiver of"));
+        let run = cfsmkit("check {} -p deadlock-free --buffers mailbox", &[&output]);
+        assert!(run.stderr.contains("no peer gets to read channel"), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn bad_states_that_go_unchecked_are_named() {
+    let scratch = Scratch::new();
+    let source =
+        scratch.file("bad.scm", format!("{UNREAD} bad_states : (automaton B : in 1 : true with junk . #)"));
+    for options in ["--buffers p2p", "--bound 1 --hide ok"] {
+        let run = cfsmkit(&format!("check {{}} {options}"), &[&source]);
+        assert!(
+            run.stderr.contains("the bad states") && run.stderr.contains("not checked"),
+            "{}",
+            run.stderr
+        );
+    }
+    assert!(!cfsmkit("check {}", &[&source]).expect(1).stderr.contains("not checked"));
+}
+
+#[test]
+fn accept_idle_reaches_a_program_that_is_written_as_peers() {
+    let scratch = Scratch::new();
+    let model = "chan c = [1] of {bit}; active proctype P() { c!1 } active proctype Q() { do :: c?1 od }";
+    let (source, output) = (scratch.file("server.pml", model), scratch.path("out.session"));
+    cfsmkit("convert {} --accept-idle -o {}", &[&source, &output]).expect(0);
+    cfsmkit("check {} -p deadlock-free", &[&output]).expect(0);
+    assert!(on("convert {} --accept-idle -o -", model).expect(0).stderr.contains("was not used"));
+}
+
+#[test]
+fn a_name_that_looks_like_a_route_keeps_a_label_to_itself() {
+    let scratch = Scratch::new();
+    let send =
+        |name: &str, to: &str| format!(r#"{{"from": "s", "send": "{name}", "partner": "{to}", "to": "s"}}"#);
+    let peer = |name: &str, transitions: &str| {
+        format!(r#"{{"name": "{name}", "states": ["s"], "initial": "s", "transitions": [{transitions}]}}"#)
+    };
+    let sends = [send("a", "q"), send("a", "r"), send("a !p !q", "q")].join(",");
+    let peers = [peer("p", &sends), peer("q", ""), peer("r", "")].join(",");
+    let source = scratch.file(
+        "in.json",
+        format!(r#"{{"schema": 1, "kind": "system", "buffers": "p2p", "peers": [{peers}]}}"#),
+    );
+    let output = scratch.path("out.lnt");
+    cfsmkit("convert {} --bound 1 -o {}", &[&source, &output]).expect(0);
+    cfsmkit("compare {} {} --bound 1 -e strong", &[&source, &output]).expect(0);
+    let lts = cfsmkit("compose {} --bound 1 -o -", &[&source]).expect(0).stdout;
+    assert!(lts.contains("\"a !p !q\"") && lts.contains("\"a !p !q'\""), "{lts}");
+}
+
+#[test]
+fn each_label_and_each_line_is_a_place_of_its_own() {
+    let model = "chan c = [1] of {byte}; chan d = [1] of {byte};
+                 active proctype P() { c!1; c!2 }
+                 active proctype Q() { byte x;
+                     if :: d?1 -> done: d!0; d!0 :: c?x fi;
+                     _done: also: c?x;
+                     if :: d?1 -> twice_2: d!0 :: c?x; twice: d!x fi }";
+    for (place, code) in [("line5", 0), ("_done", 0), ("also", 0), ("done", 1), ("twice_2", 1), ("absent", 2)]
+    {
+        on(&format!("reach {{}} --at Q={place}"), model).expect(code);
+    }
+    // Each of these is passed, though the peer has no state there.
+    let passing = "chan c = [1] of {byte}; proctype P() { c?_; inert: skip; jump: goto last; last: c?_ }
+                   init { early: run P(); c!1 }";
+    for place in ["P=inert", "P=jump", "init=early"] {
+        on(&format!("reach {{}} --at {place}"), passing).expect(3);
+    }
 }

@@ -24,8 +24,9 @@ impl Shape {
     /// The shapes that `property` forbids.
     pub fn all(case: &Case<'_>, property: Property) -> Vec<Shape> {
         if property == Property::HalfDuplex {
-            let pairs = case.system.peer_ids().collect_vec().into_iter().tuple_combinations();
-            return pairs.filter_map(|(one, other)| Shape::crossing(case, one, other)).collect();
+            let (pairs, readers) =
+                (case.system.peer_ids().collect_vec().into_iter().tuple_combinations(), readers(case));
+            return pairs.filter_map(|(one, other)| Shape::crossing(case, &readers, one, other)).collect();
         }
         let declared = case.system.bad_states().iter().zip(1..).map(|(bad, number)| Shape {
             peers: bad.peers.clone(),
@@ -35,14 +36,10 @@ impl Shape {
         declared.collect()
     }
 
-    fn crossing(case: &Case<'_>, one: PeerId, other: PeerId) -> Option<Shape> {
+    fn crossing(case: &Case<'_>, readers: &[Vec<PeerId>], one: PeerId, other: PeerId) -> Option<Shape> {
         let between = |from: PeerId, to: PeerId| -> Vec<MessageId> {
-            let is_for = |message: MessageId| match case.system.message(message).route {
-                Route::Direct { receiver, .. } => receiver == Some(to),
-                Route::Channel(_) => case.wiring.buffer(case.wiring.buffer_of(message)).readers.contains(&to),
-            };
             let sent = case.system.message_ids().filter(|&m| case.system.senders(m).contains(&from));
-            sent.filter(|&message| is_for(message)).collect()
+            sent.filter(|message| readers[message.index()].contains(&to)).collect()
         };
         let (there, back) = (between(one, other), between(other, one));
         let name = |peer: PeerId| case.system.peer(peer).name();
@@ -73,7 +70,22 @@ impl Shape {
 /// Whether a waiting message always shows who sent it and who will read it, as `half-duplex` needs.
 pub(super) fn has_directions(case: &Case<'_>) -> bool {
     case.system.message_ids().all(|message| case.system.senders(message).len() <= 1)
-        && case.wiring.ids().all(|buffer| case.wiring.buffer(buffer).readers.len() <= 1)
+        && readers(case).iter().all(|peers| peers.len() <= 1)
+}
+
+/// By message, whom it is sent to. If nobody takes anything from its channel, that is whoever waits there.
+fn readers(case: &Case<'_>) -> Vec<Vec<PeerId>> {
+    let waiting = case.system.readers_by_route();
+    let of = |message: MessageId| {
+        let takers = &case.wiring.buffer(case.wiring.buffer_of(message)).readers;
+        match case.system.message(message).route {
+            _ if case.system.senders(message).is_empty() => Vec::new(),
+            Route::Direct { receiver, .. } => Vec::from_iter(receiver),
+            route if takers.is_empty() => waiting[&route].clone(),
+            _ => takers.clone(),
+        }
+    };
+    case.system.message_ids().map(of).collect()
 }
 
 /// Looks at every state of a level, which must force no reception.

@@ -75,9 +75,7 @@ impl CheckOptions {
 
 fn usual_for_one_space(model: &Model) -> Vec<Property> {
     let can_fail = matches!(model, Model::Program(program) if program.0.can_fail());
-    let has_bad_states = matches!(model, Model::System(system) if !system.bad_states().is_empty());
-    let declared = [can_fail.then_some(Property::Assertions), has_bad_states.then_some(Property::BadStates)];
-    [Property::DeadlockFree].into_iter().chain(declared.into_iter().flatten()).collect()
+    [Property::DeadlockFree].into_iter().chain(can_fail.then_some(Property::Assertions)).collect()
 }
 
 /// Checks one finite state space of `model`, of which nothing else is known.
@@ -87,6 +85,15 @@ pub(crate) fn check_space(
     options: &CheckOptions,
 ) -> Result<Vec<Finding>> {
     let semantics = options.semantics.filter(|_| matches!(model, Model::System(_)));
+    if let (Model::System(system), []) = (model, &options.properties[..])
+        && !system.bad_states().is_empty()
+    {
+        let declared = if system.has_assertions { "assertions" } else { "bad states" };
+        return Err(Error::new(format!(
+            "the {declared} of a system are not checked with --hide or --rename"
+        ))
+        .with_hint("-p names the properties to check without them"));
+    }
     let asked = if options.properties.is_empty() { &usual_for_one_space(model) } else { &options.properties };
     // An LTS does not know where the statements fail from which it was made.
     if asked.contains(&Property::Assertions)

@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::formats::Loaded;
 use crate::io::{Dialect, Format, ReadOptions, WriteOptions};
 use crate::model::{Buffers, Semantics, System, Verdict};
+use crate::support::text::quoted;
 
 /// Parses one of an enum's names, which `--help` then lists.
 pub(super) fn one_of<T>() -> impl TypedValueParser<Value = T>
@@ -207,12 +208,22 @@ impl SemanticsArgs {
         if let Model::System(system) = model { Some(self.of(system)) } else { None }
     }
 
-    /// Warns if these options were given and none of the `models` is a system.
+    /// Warns if none of the `models` is a system, and of the channels to which these options cannot apply.
     pub fn warn_if_unused<'a>(&self, models: impl IntoIterator<Item = &'a Model>, context: &Context) {
-        if self.is_given() && !models.into_iter().any(|model| matches!(model, Model::System(_))) {
+        let systems: Vec<&System> = (models.into_iter())
+            .filter_map(|model| if let Model::System(system) = model { Some(system) } else { None })
+            .collect();
+        if self.is_given() && systems.is_empty() {
             context.warn(
                 "--sync, --bound and --buffers apply to a system of peers, and the input is a single LTS",
             );
+        }
+        let Some(buffers) = self.buffers.filter(|&buffers| buffers != Buffers::Declared) else { return };
+        for channel in systems.iter().flat_map(|system| system.unread_channels()) {
+            context.warn(&format!(
+                "no peer gets to read channel {}, so its messages stay out of the {buffers} buffers",
+                quoted(channel)
+            ));
         }
     }
 }

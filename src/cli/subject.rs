@@ -35,9 +35,16 @@ impl SubjectArgs {
     }
 
     pub fn load(&self, paths: &[PathBuf], context: &Context) -> Result<Subject> {
-        let model = self.load_model(paths, context)?;
+        Ok(self.checked_subject(self.load_model(paths, context)?, context))
+    }
+
+    /// [`Self::subject`], with a warning for each option that the model has no use for.
+    pub fn checked_subject(&self, model: Model, context: &Context) -> Subject {
         self.semantics.warn_if_unused([&model], context);
-        Ok(self.subject(model))
+        if self.read.accept_idle && !matches!(model, Model::System(_)) {
+            context.warn("--accept-idle was not used: it applies to a system of peers");
+        }
+        self.subject(model)
     }
 
     pub fn subject(&self, model: Model) -> Subject {

@@ -101,6 +101,31 @@ pub(crate) fn generate(space: &dyn StateSpace, limits: &Limits) -> Result<Lts> {
     builder.finish(StateId(0), size.states as usize)
 }
 
+/// [`generate`], with a final mark on each state that has no step and yet is no deadlock.
+pub(crate) fn generate_with_ends(space: &dyn StateSpace, limits: &Limits) -> Result<Lts> {
+    let mut finder = EndFinder { space, builder: LtsBuilder::default(), ends: Vec::new() };
+    let Explored { labels, size, .. } = explore(space, limits, &mut finder)?;
+    finder.builder.labels = labels.interned;
+    Ok(finder.builder.finish(StateId(0), size.states as usize)?.with_final_marks(finder.ends))
+}
+
+struct EndFinder<'a> {
+    space: &'a dyn StateSpace,
+    builder: LtsBuilder,
+    ends: Vec<StateId>,
+}
+
+impl Visitor for EndFinder<'_> {
+    fn visit(&mut self, visit: Visit<'_>) -> Result<bool> {
+        self.ends.extend((visit.edges.is_empty() && self.space.is_final(visit.state)).then_some(visit.id));
+        self.builder.visit(visit)
+    }
+
+    fn bytes(&self) -> usize {
+        self.builder.bytes()
+    }
+}
+
 impl Visitor for LtsBuilder {
     fn visit(&mut self, visit: Visit<'_>) -> Result<bool> {
         visit.edges.iter().for_each(|&edge| self.add(visit.id, edge));

@@ -17,7 +17,7 @@ mod tests;
 
 pub(crate) use composition::{Composition, Delivery, Move};
 pub(crate) use eager::Eager;
-pub(crate) use explore::{Visit, Visitor, count, explore, generate};
+pub(crate) use explore::{Visit, Visitor, count, explore, generate, generate_with_ends};
 pub(crate) use graph::Graph;
 pub(crate) use listing::{Listing, Numbered};
 pub(crate) use program::Compiled;

@@ -3,13 +3,33 @@
 use std::fmt::Display;
 
 use crate::analysis::{CheckOptions, lost_runs};
+use crate::engine::Model;
 use crate::error::{Error, Result};
-use crate::io::Sink;
+use crate::io::{Format, Sink};
 use crate::model::{Buffers, Lts, Semantics, System};
+use crate::support::text::listed;
+
+const BAD_STATES: &str = "the bad states";
+
+/// What a model states about itself and no LTS can hold.
+pub(crate) fn in_an_lts(model: &Model) -> Vec<String> {
+    let lost = match model {
+        Model::Program(program) if program.0.can_fail() => Some("the assertions"),
+        Model::System(system) if !system.bad_states().is_empty() => Some(BAD_STATES),
+        _ => None,
+    };
+    lost.map(str::to_owned).into_iter().chain(in_a_system(model)).collect()
+}
+
+/// What a model states about itself and no system can hold.
+pub(crate) fn in_a_system(model: &Model) -> Vec<String> {
+    let claims = if let Model::Program(program) = model { program.0.claims() } else { Vec::new() };
+    Vec::from_iter((!claims.is_empty()).then(|| format!("the claims ({})", listed(claims))))
+}
 
 pub(super) fn of_bad_states(system: &System, sink: &mut Sink<'_>) {
     if !system.bad_states().is_empty() {
-        sink.loses("the bad states");
+        sink.loses(BAD_STATES);
     }
 }
 
@@ -17,8 +37,11 @@ pub(super) fn of_bad_states(system: &System, sink: &mut Sink<'_>) {
 pub(super) fn of_lost_runs(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     let options = CheckOptions::default().limits(sink.options.limits.clone());
     let unbounded = Semantics::Unbounded { buffers: sink.options.buffers_of(system) };
+    // The file can be used with any buffers, and bags have the runs of all the others.
+    let bags = Semantics::Unbounded { buffers: Buffers::Bag };
     match (lost_runs::doubt(system, unbounded, &options), sink.options.finite_semantics()) {
-        (Ok(None), _) => return Ok(()),
+        (Ok(None), _) if matches!(lost_runs::doubt(system, bags, &options), Ok(None)) => return Ok(()),
+        (Ok(None), _) => {}
         // The composition that was asked for may stay clear of it.
         (_, Some(finite)) => _ = lost_runs::doubt(system, finite, &options)?,
         (outcome, None) => _ = outcome?,
@@ -48,10 +71,16 @@ pub(super) fn of_state_names<'a>(mut names: impl Iterator<Item = &'a str>, sink:
     }
 }
 
-pub(super) fn of_state_notes(lts: &Lts, sink: &mut Sink<'_>) {
+pub(super) fn of_state_notes(lts: &Lts, format: Format, sink: &mut Sink<'_>) {
+    if format.keeps_state_notes() {
+        return;
+    }
     of_state_names(lts.state_names().iter().map(String::as_str), sink);
-    if !lts.final_marks().is_empty() {
+    if lts.marked_ends().len() < lts.final_marks().len() {
         sink.loses("the final marks");
+    }
+    if !format.tells_ends_from_deadlocks() {
+        sink.lose_ends(lts);
     }
 }
 

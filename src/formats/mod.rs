@@ -5,7 +5,7 @@ mod dot;
 mod fsm;
 mod graphml;
 pub(crate) mod json;
-mod losses;
+pub(crate) mod losses;
 pub(crate) mod peers;
 mod read;
 mod scanner;
@@ -19,5 +19,5 @@ mod tests;
 mod write;
 
 pub use read::{Loaded, read, read_bytes};
+pub(crate) use write::{needs_peers, write_lts, write_space};
 pub use write::{write, write_to};
-pub(crate) use write::{write_lts, write_space};

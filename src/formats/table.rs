@@ -56,6 +56,11 @@ impl Format {
         matches!(self, Format::Graphml | Format::Json | Format::Dot)
     }
 
+    /// Whether an LTS keeps at least the final marks of its states without steps.
+    pub(super) fn tells_ends_from_deadlocks(self) -> bool {
+        matches!(self, Format::Promela | Format::Lnt)
+    }
+
     /// Whether the peers of a system lose the names of their states.
     pub(super) fn drops_peer_state_names(self) -> bool {
         matches!(self, Format::Session | Format::Exp)

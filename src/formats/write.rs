@@ -8,10 +8,13 @@ use itertools::Itertools;
 use super::losses;
 use super::peers::{is_folder, write_folder};
 use super::table::split_name;
-use crate::engine::{Listing, Model, Numbered, Program, StateSpace, compose, generate};
+use crate::engine::{
+    Composition, Listing, Model, Numbered, Program, StateSpace, generate, generate_with_ends,
+};
 use crate::equivalence::{Equivalence, reduce};
 use crate::error::{Error, Result, Size};
 use crate::io::{Format, Sink, WriteOptions, Written, check_replaceable, write_file};
+use crate::limits::Limits;
 use crate::model::{Lts, Semantics, System};
 use crate::support::text::{counted, listed};
 
@@ -21,10 +24,14 @@ use crate::support::text::{counted, listed};
 /// A folder, or a path that ends in `/`, gets one file for each peer of a system.
 pub fn write(model: &Model, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Written> {
     let path = path.as_ref();
-    let as_folder = |system: &System| write_folder(system, path, Format::for_output(path, options)?, options);
+    let as_folder =
+        |system: &System, options| write_folder(system, path, Format::for_output(path, options)?, options);
     match model {
-        Model::System(system) if is_folder(path) => as_folder(system),
-        Model::Program(program) if is_folder(path) => as_folder(&program.to_system(&options.limits)?),
+        Model::System(system) if is_folder(path) => as_folder(system, options),
+        Model::Program(program) if is_folder(path) => {
+            let options = WriteOptions { earlier_losses: losses::in_a_system(model), ..options.clone() };
+            as_folder(&program.to_system(&options.limits)?, &options)
+        }
         _ => to_file(path, options, |format, sink| model_as(model, format, sink)),
     }
 }
@@ -62,6 +69,11 @@ pub(crate) fn write_space(
     }
     let numbered = Numbered::new(space, &options.limits)?;
     Ok((numbered.size(), to_file(path, options, |_, sink| super::aut::write(&numbered, sink))?))
+}
+
+/// Whether the output can hold nothing but a system.
+pub(crate) fn needs_peers(path: &Path, format: Format) -> bool {
+    is_folder(path) || format.codec().write_lts.is_none()
 }
 
 impl Format {
@@ -106,7 +118,7 @@ fn through_sink(
     let mut held = Vec::new();
     let first: &mut dyn Write =
         if (options.strict || format == Format::Exp) && folder.is_none() { &mut held } else { out };
-    let mut sink = Sink { out: first, options, stem, extension, written: Written::default() };
+    let mut sink = Sink { out: first, options, stem, extension, written: Written::starting_from(options) };
     fill(format, &mut sink)?;
     losses::refuse_if_strict(format, &sink)?;
     write_companions(format, folder, &mut sink)?;
@@ -136,27 +148,30 @@ fn model_as(model: &Model, format: Format, sink: &mut Sink<'_>) -> Result<()> {
         Model::Lts(lts) => lts_as(lts, format, sink),
         Model::System(system) => system_as(system, format, sink),
         Model::Program(program) if format.codec().write_lts.is_none() || sink.options.semantics.is_some() => {
+            losses::in_a_system(model).into_iter().for_each(|loss| sink.loses(loss));
             system_as(&program.to_system(limits)?, format, sink)
         }
-        Model::Program(program) if format.codec().states_composition && format != Format::Exp => {
-            translate(program, format, sink)
+        Model::Program(program) => {
+            losses::in_an_lts(model).into_iter().for_each(|loss| sink.loses(loss));
+            if format.codec().states_composition && format != Format::Exp {
+                return translate(program, format, sink);
+            }
+            lts_as(&generate_with_ends(program.0.space(), limits)?, format, sink)
         }
-        Model::Program(program) => lts_as(&program.to_lts(limits)?, format, sink),
     }
 }
 
 /// From one language to another: peer by peer if the program is a system, else through its LTS.
 fn translate(program: &Program, format: Format, sink: &mut Sink<'_>) -> Result<()> {
     let limits = &sink.options.limits;
-    if program.0.can_fail() {
-        sink.loses("the assertions");
-    }
     let system = match program.0.labelled_system(limits) {
         Ok(system) => system,
         Err(obstacle) => {
-            let lts = reduce(&program.to_lts(limits)?, Equivalence::Strong, limits)?;
+            let whole = generate_with_ends(program.0.space(), limits)?;
+            let (lts, which) =
+                minimised(&whole, limits)?.map_or((whole, "LTS"), |lts| (lts, "minimised LTS"));
             let states = counted(lts.state_count(), "state");
-            sink.note(format!("written through its minimised LTS of {states}: {obstacle}"));
+            sink.note(format!("written through its {which} of {states}: {obstacle}"));
             return lts_as(&lts, format, sink);
         }
     };
@@ -176,6 +191,17 @@ fn translate(program: &Program, format: Format, sink: &mut Sink<'_>) -> Result<(
     Ok(())
 }
 
+/// `None` if the LTS has both proper ends and deadlocks, which bisimilarity would merge.
+fn minimised(lts: &Lts, limits: &Limits) -> Result<Option<Lts>> {
+    let ends = lts.final_marks().len();
+    if ends > 0 && ends < lts.states_without_steps().count() {
+        return Ok(None);
+    }
+    let minimal = reduce(lts, Equivalence::Strong, limits)?;
+    let marks = minimal.states_without_steps().filter(|_| ends > 0).collect();
+    Ok(Some(minimal.with_final_marks(marks)))
+}
+
 pub(super) fn lts_as(lts: &Lts, format: Format, sink: &mut Sink<'_>) -> Result<()> {
     let write = format.codec().write_lts.ok_or_else(|| {
         Error::new(format!("{format} cannot hold a plain LTS")).with_hint(format!(
@@ -183,9 +209,7 @@ pub(super) fn lts_as(lts: &Lts, format: Format, sink: &mut Sink<'_>) -> Result<(
             Format::listed_with(|codec| codec.write_lts.is_some())
         ))
     })?;
-    if !format.keeps_state_notes() {
-        losses::of_state_notes(lts, sink);
-    }
+    losses::of_state_notes(lts, format, sink);
     write(lts, sink)
 }
 
@@ -218,7 +242,10 @@ fn system_as(system: &System, format: Format, sink: &mut Sink<'_>) -> Result<()>
             sink.loses(format!("the composition ({semantics})"));
             write(system, sink)
         }
-        (_, Some(semantics)) => lts_as(&compose(system, semantics, &sink.options.limits)?, format, sink),
+        (_, Some(semantics)) => {
+            let composition = Composition::new(system, semantics)?;
+            lts_as(&generate_with_ends(&composition, &sink.options.limits)?, format, sink)
+        }
         (None, None) => {
             Err(Error::new(format!("{format} holds one LTS, so the system needs --sync or --bound K")))
         }

@@ -128,6 +128,8 @@ pub struct WriteOptions {
     pub(crate) tau: Option<String>,
     pub(crate) semantics: Option<Semantics>,
     pub(crate) strict: bool,
+    /// What the model lost when it was given the form in which it is written.
+    pub(crate) earlier_losses: Vec<String>,
     /// In mCRL2, gives a loop to each state in which all peers are final, so that it is no deadlock.
     pub(crate) loops_at_rest: bool,
     pub(crate) dialect: Dialect,

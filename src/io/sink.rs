@@ -2,10 +2,14 @@
 
 use std::io::Write;
 
+use foldhash::HashSet;
+
 use super::{Names, WriteOptions};
 use crate::error::{Error, Result};
-use crate::model::{Lts, Semantics, System};
+use crate::model::{Buffers, Lts, Semantics, System, Wiring};
 use crate::support::text::{counted, listed, quoted};
+
+const ENDS: &str = "the final states, which become deadlocks";
 
 /// What a user should know about a file that was written.
 #[derive(Debug, Clone, Default)]
@@ -17,6 +21,10 @@ pub struct Written {
 }
 
 impl Written {
+    pub(crate) fn starting_from(options: &WriteOptions) -> Written {
+        Written { losses: options.earlier_losses.clone(), ..Written::default() }
+    }
+
     /// What the model has and the format cannot hold.
     pub fn losses(&self) -> &[String] {
         &self.losses
@@ -52,6 +60,45 @@ impl Sink<'_> {
         let marked: Vec<&str> = marked.map(|peer| peer.name()).collect();
         if !marked.is_empty() {
             self.loses(format!("the final marks of {}", listed(marked)));
+        }
+    }
+
+    /// For a language in which every state without a step is a deadlock.
+    pub fn lose_final_states(&mut self, system: &System) {
+        self.lose_final_marks(system);
+        if system.can_rest() {
+            self.loses(ENDS);
+        }
+    }
+
+    /// The same for an LTS. An end that follows `exit` is still known by that label.
+    pub fn lose_ends(&mut self, lts: &Lts) {
+        let after_exit = lts.exit_targets().unwrap_or_default();
+        if lts.marked_ends().iter().any(|end| !after_exit.contains(end)) {
+            self.loses(ENDS);
+        }
+    }
+
+    /// For a format in which only its receptions show whom a buffer is for.
+    pub fn lose_silent_receivers(&mut self, system: &System, wiring: &Wiring) {
+        let read: HashSet<_> = (system.message_ids())
+            .filter(|&message| !system.receivers(message).is_empty())
+            .map(|message| wiring.buffer_of(message))
+            .collect();
+        let unread = system.message_ids().filter(|&message| !read.contains(&wiring.buffer_of(message)));
+        let lost = unread.filter(|&id| !system.senders(id).is_empty() && system.ends(id).1.is_some());
+        let names: Vec<String> = lost.map(|message| quoted(&system.message(message).name)).collect();
+        if !names.is_empty() {
+            self.loses(format!("the receiver of {}, who never reads that buffer", listed(names)));
+        }
+    }
+
+    /// A synchronous composition says nothing of buffers.
+    pub fn note_lack_of_buffers(&mut self, had: Buffers, reads_back_with: Buffers) {
+        if had != reads_back_with {
+            self.note(format!(
+                "a synchronous composition has no {had} buffers, so as a system it reads back with {reads_back_with} ones"
+            ));
         }
     }
 

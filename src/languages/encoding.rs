@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
+use crate::engine::{Composition, generate_with_ends};
 use crate::error::{Error, Result};
 use crate::io::{Names, Sink, identifier};
 use crate::model::{Action, Buffers, Lts, MessageId, Semantics, System, Wiring};
@@ -112,11 +113,7 @@ pub(super) struct Encoding {
 impl Encoding {
     pub fn of_lts(lts: &Lts, spelling: Spelling) -> Encoding {
         let mut names = Names::new(spelling.legalise, spelling.folds_case);
-        let exit = lts.labels().find("exit").filter(|&exit| {
-            let mut edges = lts.edges().items().iter();
-            spelling.folds_case
-                && edges.all(|edge| edge.label != exit || lts.outgoing(edge.target).is_empty())
-        });
+        let exit = lts.labels().find("exit").filter(|_| spelling.folds_case && lts.exit_targets().is_some());
         let mut gate = |label: &str| names.styled("label", label, &spelling.gate(label));
         let gates: Vec<Option<String>> = (lts.labels().all())
             .map(|label| label.filter(|&label| exit.is_none() || label != "exit").map(&mut gate))
@@ -234,10 +231,7 @@ pub(super) fn composed_instead(system: &System, sink: &mut Sink<'_>) -> Result<L
     sink.note(
         "several peers send or receive one message, so their synchronous composition is written as one LTS",
     );
-    if system.can_rest() {
-        sink.loses("the final states, which become deadlocks");
-    }
-    crate::engine::compose(system, Semantics::Synchronous, &sink.options.limits)
+    generate_with_ends(&Composition::new(system, Semantics::Synchronous)?, &sink.options.limits)
 }
 
 fn buffers(system: &System, kind: Buffers, names: &mut Names) -> Vec<Buffer> {

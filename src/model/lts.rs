@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{LabelId, Labels};
@@ -59,7 +60,7 @@ pub struct Lts {
 pub(crate) struct StateNotes {
     /// A different one for each state, or none at all.
     pub names: Vec<String>,
-    /// The states that are final when the LTS is a peer.
+    /// The states that are final when the LTS is a peer, or were so in the model that it was made from.
     pub marked_final: Vec<StateId>,
     /// The name of the peer that the LTS is.
     pub peer: Option<String>,
@@ -101,6 +102,10 @@ impl Lts {
         Lts { notes: Arc::new(notes), ..self }
     }
 
+    pub(crate) fn with_final_marks(self, marked_final: Vec<StateId>) -> Lts {
+        self.with_notes(StateNotes { marked_final, ..StateNotes::default() })
+    }
+
     /// Empty if the states are known by their numbers.
     pub(crate) fn state_names(&self) -> &[String] {
         &self.notes.names
@@ -116,6 +121,24 @@ impl Lts {
 
     pub(crate) fn is_marked_final(&self, state: StateId) -> bool {
         self.final_marks().binary_search(&state).is_ok()
+    }
+
+    pub(crate) fn states_without_steps(&self) -> impl Iterator<Item = StateId> {
+        self.states().filter(|&state| self.outgoing(state).is_empty())
+    }
+
+    /// The targets of `exit`, if it is CADP's label of termination: no step follows it anywhere.
+    pub(crate) fn exit_targets(&self) -> Option<BTreeSet<StateId>> {
+        let exit = self.labels.find("exit")?;
+        let exits = self.edges.items().iter().filter(|edge| edge.label == exit);
+        exits.map(|edge| self.outgoing(edge.target).is_empty().then_some(edge.target)).collect()
+    }
+
+    /// The states without a step that only their final marks tell from deadlocks.
+    pub(crate) fn marked_ends(&self) -> Vec<StateId> {
+        let mut ends = self.final_marks().to_vec();
+        ends.retain(|&state| self.outgoing(state).is_empty());
+        ends
     }
 
     pub(crate) fn peer_name(&self) -> Option<&str> {

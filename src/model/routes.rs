@@ -1,6 +1,6 @@
 //! Rebuilds a [`System`] with other routes for its messages.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::{Action, Buffers, MessageId, PeerId, Route, System, SystemBuilder, Transition};
@@ -48,14 +48,7 @@ impl System {
 
     /// By message, the peer that it is sent to. One that nobody takes still stands in the way of its channel's reader.
     fn addressees(&self) -> Result<Vec<Option<PeerId>>> {
-        let mut readers: HashMap<Route, Vec<PeerId>> = HashMap::default();
-        for message in self.message_ids() {
-            readers.entry(self.message(message).route).or_default().extend(self.receivers(message));
-        }
-        for peers in readers.values_mut() {
-            peers.sort_unstable();
-            peers.dedup();
-        }
+        let readers = self.readers_by_route();
         let addressee = |message: MessageId| {
             let takers = self.receivers(message);
             match if takers.is_empty() { &readers[&self.message(message).route] } else { takers } {
@@ -69,6 +62,19 @@ impl System {
             }
         };
         self.message_ids().map(addressee).collect()
+    }
+
+    /// The declared channels that some peer writes and none reads, so that their messages have no addressee.
+    pub(crate) fn unread_channels(&self) -> Vec<&str> {
+        let readers = self.readers_by_route();
+        let sent = self.message_ids().filter(|&message| !self.senders(message).is_empty());
+        let unread =
+            sent.map(|message| self.message(message).route).filter(|route| readers[route].is_empty());
+        let name = |route| match route {
+            Route::Channel(channel) => Some(self.channels[channel.index()].name.as_str()),
+            Route::Direct { .. } => None,
+        };
+        unread.filter_map(name).unique().collect()
     }
 
     /// By message. A name that one peer sends to another over several channels keeps the channel,

@@ -1,6 +1,6 @@
 //! Systems of communicating peers.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::lts::reachable;
 use super::{BadStates, Buffers, StateId};
@@ -135,7 +135,7 @@ pub(crate) struct Place {
     pub peer: PeerId,
     pub name: String,
     pub states: Vec<StateId>,
-    /// False if for some values the peer passes it by an internal step that was left out.
+    /// False if the peer can pass it by a step that was left out.
     pub is_whole: bool,
 }
 
@@ -248,7 +248,30 @@ impl System {
             }
             Route::Channel(channel) => format!("{name} !{}", self.channels[channel.index()].name),
         };
-        self.messages.iter().map(label).collect()
+        let mut labels: Vec<String> = self.messages.iter().map(label).collect();
+        // A name can itself look like a name with a route, and then it keeps its spelling.
+        let is_plain = |at: usize, label: &String| *label == self.messages[at].name;
+        let plain = labels.iter().enumerate().filter(|&(at, label)| is_plain(at, label));
+        let mut taken: HashSet<String> = plain.map(|(_, label)| label.clone()).collect();
+        for (at, label) in labels.iter_mut().enumerate() {
+            while !is_plain(at, label) && !taken.insert(label.clone()) {
+                label.push('\'');
+            }
+        }
+        labels
+    }
+
+    /// The peers that wait for some message on each route, whether or not it is sent.
+    pub(crate) fn readers_by_route(&self) -> HashMap<Route, Vec<PeerId>> {
+        let mut readers: HashMap<Route, Vec<PeerId>> = HashMap::default();
+        for message in self.message_ids() {
+            readers.entry(self.message(message).route).or_default().extend(self.receivers(message));
+        }
+        for peers in readers.values_mut() {
+            peers.sort_unstable();
+            peers.dedup();
+        }
+        readers
     }
 
     /// The labels of the messages that no peer sends.

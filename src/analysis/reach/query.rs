@@ -10,7 +10,7 @@ use crate::analysis::methods::coverability::{self, Marking, Product};
 use crate::analysis::{CheckOptions, Property, groups, lost_runs, portfolio};
 use crate::error::{Error, Result};
 use crate::model::{
-    BadStates, BufferId, Buffers, ContentPattern, Place, Semantics, System, Verdict, Wiring, Witness,
+    BadStates, BufferId, Buffers, ContentPattern, Semantics, System, Verdict, Wiring, Witness,
 };
 use crate::support::text::{listed, quoted};
 
@@ -42,7 +42,7 @@ impl Answer {
 /// The one of `options` that has this name.
 fn named<T: Copy>(kind: &str, name: &str, options: Vec<(T, &str)>) -> Result<T> {
     options.iter().find(|option| option.1 == name).map(|option| option.0).ok_or_else(|| {
-        let known = listed(options.iter().map(|option| quoted(option.1)));
+        let known = listed(options.iter().map(|option| quoted(option.1)).unique());
         Error::new(format!("there is no {kind} {}", quoted(name)))
             .with_hint(format!("the choices are {known}"))
     })
@@ -58,9 +58,7 @@ impl Query {
         let mut partial = None;
         for (peer, state) in &self.states {
             let id = named("peer", peer, system.peer_ids().map(|id| (id, system.peer(id).name())).collect())?;
-            let is_meant =
-                |place: &&Place| place.peer == id && place.name == *state && !place.states.is_empty();
-            if let Some(place) = system.places.iter().find(is_meant) {
+            if let Some(place) = system.places.iter().find(|place| place.peer == id && place.name == *state) {
                 wanted.require(id, place.states.clone());
                 partial = partial.or((!place.is_whole).then_some((peer, state)));
             } else {
@@ -74,7 +72,7 @@ impl Query {
         let answer = self.search(system, wanted, buffers, options)?;
         Ok(match partial {
             Some((peer, state)) if answer.verdict == Verdict::Refuted => Answer::unknown(format!(
-                "no run rests there, but {peer} may pass {state} by an internal step that its peer leaves out"
+                "no run rests there, but {peer} may pass {state} by a step that its peer leaves out"
             )),
             _ => answer,
         })

@@ -1,5 +1,6 @@
 //! `cfsmkit convert`.
 
+use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -7,8 +8,9 @@ use crate::cli::arguments::{InputArgs, OutputArgs};
 use crate::cli::context::Context;
 use crate::cli::report::Report;
 use crate::cli::subject::SubjectArgs;
-use crate::engine::Model;
+use crate::engine::{Model, generate_with_ends};
 use crate::error::{Error, Result};
+use crate::formats::{losses, needs_peers};
 use crate::io::Format;
 use crate::support::text::printable;
 
@@ -45,21 +47,30 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Converted>
     let mut options = arguments.output.options(context)?;
     options.strict = arguments.strict;
     let relabelling = arguments.subject.relabelling()?;
-    let subject = arguments.subject.load(&arguments.input.paths, context)?;
+    let format = Format::for_output(path, &options)?;
+    let SubjectArgs { semantics, read, .. } = &arguments.subject;
+    let model = read.load_model(&arguments.input.paths, false, context)?;
+    options.earlier_losses = losses::in_a_system(&model);
+    let model = read.converted(model, semantics.is_given() || needs_peers(path, format), context)?;
+    let subject = arguments.subject.checked_subject(model, context);
     let heading = subject.heading().filter(|_| arguments.subject.semantics.is_given());
     let model = if relabelling.is_empty() {
         options.semantics = subject.semantics;
         subject.model
     } else {
-        Model::Lts(subject.into_lts(&relabelling, &context.limits)?)
+        options.earlier_losses =
+            options.earlier_losses.into_iter().chain(losses::in_an_lts(&subject.model)).unique().collect();
+        Model::Lts(match subject.model {
+            Model::Lts(_) => subject.into_lts(&relabelling, &context.limits)?,
+            _ => subject.with_space(&relabelling, |space| generate_with_ends(space, &context.limits))?,
+        })
     };
     context.warn_all(&relabelling.warnings());
     let written = crate::formats::write(&model, path, &options)?;
     context.tell_about(&written);
-    let format = Format::for_output(path, &options)?.to_string();
     Ok(Converted {
         output: path.display().to_string(),
-        format,
+        format: format.to_string(),
         losses: written.losses,
         notes: written.notes,
         heading,

@@ -116,8 +116,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verified> 
     let model = given.read.load_model(&arguments.input.paths, false, context)?;
     let is_relabelled = as_system && matches!(model, Model::Program(_));
     let model = given.read.converted(model, as_system, context)?;
-    given.semantics.warn_if_unused([&model], context);
-    let subject = given.subject(model);
+    let subject = given.checked_subject(model, context);
     let (heading, semantics) = (subject.heading(), subject.semantics);
     let Judgement { verification, scope, checked_to } =
         judge(subject, &formula, &relabelling, arguments, context)?;

@@ -108,8 +108,13 @@ pub(in crate::formats) fn write_folder(
     if !PEER_FORMATS.contains(&format) {
         return Err(Error::new(format!("a folder holds aut or graphml peers, not {format}")));
     }
-    let mut sink =
-        Sink { out: &mut std::io::sink(), options, stem: "", extension: "", written: Written::default() };
+    let mut sink = Sink {
+        out: &mut std::io::sink(),
+        options,
+        stem: "",
+        extension: "",
+        written: Written::starting_from(options),
+    };
     losses::of_lost_runs(system, &mut sink)?;
     losses::of_bad_states(system, &mut sink);
     losses::of_buffers(system, Buffers::Mailbox, &mut sink);

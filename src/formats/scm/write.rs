@@ -44,6 +44,7 @@ pub(super) fn write(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     }
     sink.lose_final_marks(system);
     let wiring = Wiring::new(system, buffers);
+    sink.lose_silent_receivers(system, &wiring);
     let mut writer = Writer::new(system, &wiring);
 
     _ = writeln!(writer.text, "scm {} :\n\nnb_channels = {} ;", legalise(sink.stem), wiring.ids().count());

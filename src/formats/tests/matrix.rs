@@ -32,7 +32,7 @@ fn row(format: Format) -> String {
         mark(codec.write_lts.is_some()),
         if codec.states_composition { "composed" } else { mark(codec.write_system.is_some()) },
         mark(keeps("names of the states")),
-        mark(keeps("final marks")),
+        mark(keeps("the final")),
         mark(keeps("bad states") && matches!(model, Model::System(_))),
     ];
     format!("| {} |\n", cells.join(" | "))

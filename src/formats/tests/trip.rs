@@ -1,13 +1,14 @@
 //! Takes a model through every pair of formats and back, and compares its behaviour after each step.
 //!
-//! A step may change the behaviour only if the writer lists a loss, and fail only for a known reason.
+//! A step may change the behaviour, or whether there is a deadlock, only if the writer lists a loss.
+//! It may fail only for a known reason.
 
 use std::path::Path;
 
 use foldhash::HashSet;
 
 use super::two_way_formats;
-use crate::engine::{Model, compose};
+use crate::engine::{Composition, Model, generate_with_ends};
 use crate::equivalence::{Equivalence, compare};
 use crate::error::Result;
 use crate::formats::{read, write, write_to};
@@ -15,8 +16,18 @@ use crate::io::{Format, ReadOptions, WriteOptions};
 use crate::limits::Limits;
 use crate::model::{Buffers, Lts, Semantics, System, Verdict};
 
-const HARMLESS_LOSSES: [&str; 5] =
-    ["names of the states", "final marks", "bad states", "unreachable states", "isolated states"];
+const HARMLESS_LOSSES: [&str; 10] = [
+    "the assertions",
+    "names of the states",
+    "final marks",
+    "final states",
+    "bad states",
+    "the claims",
+    "the receiver of",
+    "spare channel",
+    "unreachable states",
+    "isolated states",
+];
 
 const KNOWN_REFUSALS: [&str; 9] = [
     "seq holds finite runs",
@@ -50,6 +61,7 @@ struct Stage {
     route: String,
     /// A language may add internal steps of its own.
     equivalence: Equivalence,
+    deadlocks: bool,
 }
 
 pub(super) struct Trip {
@@ -82,7 +94,9 @@ impl Trip {
 
     /// Through every sequence of `steps` formats, and from each back to `home`.
     pub fn run(&mut self, model: Model, name: &str, steps: usize, home: Format) {
-        let mut stages = vec![Stage { model, route: name.to_owned(), equivalence: Equivalence::Strong }];
+        let deadlocks = has_deadlock(&behaviour(&model, self.semantics, &self.limits).unwrap());
+        let mut stages =
+            vec![Stage { model, route: name.to_owned(), equivalence: Equivalence::Strong, deadlocks }];
         let carriers = carriers();
         for step in 0..=steps {
             let targets: Vec<_> =
@@ -120,8 +134,13 @@ impl Trip {
             .unwrap_or_else(|error| panic!("{route}: {error}"));
         let comparison = compare(&self.expected, &actual, equivalence, &self.limits).unwrap();
         assert!(comparison.verdict() == Verdict::Proved, "{route}: {:?}", comparison.witness());
+        let deadlocks = has_deadlock(&actual);
+        // In an LTS without marks only the label `exit` shows an end.
+        let may_differ = written.losses().iter().any(|loss| loss.contains("final"))
+            || deadlocks && actual.exit_targets().is_some();
+        assert!(may_differ || deadlocks == stage.deadlocks, "{route}: now deadlocks = {deadlocks}");
         self.comparisons += 1;
-        Some(Stage { model, route, equivalence })
+        Some(Stage { model, route, equivalence, deadlocks })
     }
 
     /// `None` if the table says that the format is not for this kind of model.
@@ -158,9 +177,17 @@ fn fitted(semantics: Semantics, system: &System) -> Semantics {
 fn behaviour(model: &Model, semantics: Semantics, limits: &Limits) -> Result<Lts> {
     match model {
         Model::Lts(lts) => Ok(lts.clone()),
-        Model::System(system) => compose(system, fitted(semantics, system), limits),
-        Model::Program(program) => program.to_lts(limits),
+        Model::System(system) => {
+            generate_with_ends(&Composition::new(system, fitted(semantics, system))?, limits)
+        }
+        Model::Program(program) => generate_with_ends(program.0.space(), limits),
     }
+}
+
+fn has_deadlock(lts: &Lts) -> bool {
+    lts.reachable_states()
+        .into_iter()
+        .any(|state| lts.outgoing(state).is_empty() && !lts.is_marked_final(state))
 }
 
 /// Equal for two models only if every writer treats them alike.

@@ -59,7 +59,7 @@ pub(super) fn write_system(system: &System, sink: &mut Sink<'_>) -> Result<()> {
             meetings.extend(pairs.map(|(from, to)| ([(from.index(), send), (to.index(), receive)], label)));
         }
     }
-    sink.lose_final_marks(&system);
+    sink.lose_final_states(&system);
 
     let vector = |(parts, result): &([(usize, &str); 2], &str)| {
         let place =

@@ -14,9 +14,17 @@ pub(super) struct Notes {
     legend: Legend,
     /// In upper case.
     final_processes: HashSet<String>,
+    pub exit_is_deadlock: bool,
 }
 
 impl Notes {
+    /// For an LTS in which `exit` is a label like any other.
+    pub const EXIT_IS_DEADLOCK: &str = "cfsmkit: the state after exit is a deadlock";
+
+    pub fn final_line(process: &str) -> String {
+        format!("{}{process}{}", FINAL.0, FINAL.1)
+    }
+
     /// The lines for a system. Each says only what the reader would not assume.
     pub fn lines(system: &System, buffers: Buffers, encoding: &Encoding) -> Vec<String> {
         let mut notes = Names::new(str::to_owned, false);
@@ -37,6 +45,9 @@ impl Notes {
         }
         for ((id, label), gate) in system.message_ids().zip(system.labels()).zip(&encoding.visible) {
             note(&format!("{gate}.name"), Some(&label), &system.message(id).name);
+            if let (Route::Channel(channel), []) = (system.message(id).route, system.senders(id)) {
+                note(&format!("{gate}.channel"), None, &system.channels()[channel.index()].name);
+            }
             let (sender, receiver) = system.ends(id);
             for (role, end, users) in
                 [("sender", sender, system.senders(id)), ("receiver", receiver, system.receivers(id))]
@@ -57,7 +68,7 @@ impl Notes {
             }
             resting.push(&buffer.name);
         }
-        notes.legend().chain(resting.iter().map(|name| format!("{}{name}{}", FINAL.0, FINAL.1))).collect()
+        notes.legend().chain(resting.into_iter().map(Notes::final_line)).collect()
     }
 
     pub fn find_in(text: &str) -> Notes {
@@ -66,6 +77,7 @@ impl Notes {
         Notes {
             legend: Legend::find_in(text),
             final_processes: marked.map(str::to_ascii_uppercase).collect(),
+            exit_is_deadlock: text.contains(Notes::EXIT_IS_DEADLOCK),
         }
     }
 
@@ -78,7 +90,7 @@ impl Notes {
         self.legend.original(gate)
     }
 
-    /// The `name`, `sender` or `receiver` of a gate's message.
+    /// The `name`, `sender`, `receiver` or `channel` of a gate's message.
     pub fn of_message(&self, gate: &str, what: &str) -> Option<&str> {
         self.legend.find(&format!("{gate}.{what}"))
     }

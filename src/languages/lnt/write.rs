@@ -33,14 +33,25 @@ pub(super) const SPELLING: Spelling =
 pub(super) fn write_lts(lts: &Lts, sink: &mut Sink<'_>) -> Result<()> {
     let encoding = Encoding::of_lts(lts, SPELLING);
     let automaton = &encoding.automata[0];
+    let mut comments = encoding.legend(sink);
+    if let Some(targets) = lts.exit_targets().filter(|all| all.iter().any(|&end| !lts.is_marked_final(end))) {
+        comments.push(Notes::EXIT_IS_DEADLOCK.to_owned());
+        if targets.iter().any(|&end| lts.is_marked_final(end)) {
+            sink.loses("which of the states after exit are final");
+        }
+    }
     if automaton.declared_gates() > MOST_REPEATED_GATES {
+        sink.lose_ends(lts);
         write_as_loop(automaton, sink)?;
     } else {
+        comments.extend(
+            lts.marked_ends().iter().map(|end| Notes::final_line(&automaton.states[end.index()].name)),
+        );
         write_heading("One process for each state.", sink)?;
         write_states(automaton, sink)?;
         writeln!(sink, "{}", starter("MAIN", automaton))?;
     }
-    write_ending(encoding.legend(sink), sink)
+    write_ending(comments, sink)
 }
 
 pub(super) fn write_system(system: &System, sink: &mut Sink<'_>) -> Result<()> {
@@ -55,9 +66,7 @@ pub(super) fn write_system(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     };
     let buffers = sink.options.buffers_of(&system);
     if semantics == Semantics::Synchronous && buffers == Buffers::Declared {
-        sink.note(
-            "a synchronous composition has no channels, so it reads back with routes from peer to peer",
-        );
+        sink.note_lack_of_buffers(buffers, Buffers::P2p);
     }
     write_heading(&format!("One process for each state of each peer: {semantics}."), sink)?;
     let (bound, dialect) = (semantics.bound().unwrap_or(0), sink.options.dialect);

@@ -43,7 +43,7 @@ fn write_lts(lts: &Lts, sink: &mut Sink<'_>) -> Result<()> {
 
 fn write_system(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     let (system, semantics) = finite_composition(system, sink)?;
-    sink.lose_final_marks(&system);
+    sink.lose_final_states(&system);
     let encoding = Encoding::of_system(&system, semantics, SPELLING);
     let behaviour = match semantics {
         Semantics::Synchronous => match encoding.rendezvous(&system) {

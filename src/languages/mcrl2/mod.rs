@@ -121,7 +121,7 @@ fn write_system(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     )?;
     writeln!(sink, "     comm({{{}}},", communications.join(",\n           "))?;
     writeln!(sink, "          {})){closing};", peers.chain(buffers).format("\n       || "))?;
-    sink.lose_final_marks(&system);
+    sink.lose_final_states(&system);
     write_legend(&encoding, sink)
 }
 

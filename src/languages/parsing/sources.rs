@@ -1,6 +1,7 @@
 //! The texts of all the files of one model, so that one number names a place in any of them.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use crate::error::{Error, Place, Result};
 use crate::io::Source;
@@ -16,14 +17,21 @@ pub(crate) struct Position {
 
 #[derive(Debug, Default)]
 pub(crate) struct Sources {
-    /// The name and the text of each file.
-    files: Vec<(String, String)>,
+    files: Vec<File>,
+}
+
+#[derive(Debug)]
+struct File {
+    name: String,
+    text: String,
+    /// The offset of each line feed, once a line is asked for.
+    line_ends: OnceLock<Vec<usize>>,
 }
 
 impl Sources {
     /// Returns where the new file starts.
     pub fn add(&mut self, name: impl Into<String>, text: String) -> Position {
-        self.files.push((name.into(), text));
+        self.files.push(File { name: name.into(), text, line_ends: OnceLock::new() });
         Position { file: self.files.len() as u32 - 1, offset: 0 }
     }
 
@@ -32,7 +40,7 @@ impl Sources {
         let mut source = Source::open(path, parent.options)?;
         let text = source.text()?;
         // A file is added anew each time that it is included.
-        if self.files.iter().skip(1).map(|file| file.1.len()).sum::<usize>() + text.len() > MOST_BYTES {
+        if self.files.iter().skip(1).map(|file| file.text.len()).sum::<usize>() + text.len() > MOST_BYTES {
             return Err(Error::new(format!(
                 "the included files are past the limit of {} MiB",
                 MOST_BYTES >> 20
@@ -45,11 +53,13 @@ impl Sources {
 
     /// The whole text of the file that holds `at`.
     pub fn text(&self, at: Position) -> &str {
-        &self.files[at.file as usize].1
+        &self.files[at.file as usize].text
     }
 
     pub fn line(&self, at: Position) -> usize {
-        self.place_of(at).line
+        let File { text, line_ends, .. } = &self.files[at.file as usize];
+        let ends = line_ends.get_or_init(|| memchr::memchr_iter(b'\n', text.as_bytes()).collect());
+        ends.partition_point(|&end| end < at.offset as usize) + 1
     }
 
     pub fn place_of(&self, at: Position) -> Place {
@@ -65,12 +75,16 @@ impl Sources {
         if error.file().is_some() {
             return error;
         }
-        let (name, text) = &self.files[at.file as usize];
+        let File { name, text, .. } = &self.files[at.file as usize];
         error.with_place(Place::at(text, at.offset as usize)).in_file(name)
     }
 }
 
 impl Position {
+    pub fn is_in_same_file(self, other: Position) -> bool {
+        self.file == other.file
+    }
+
     /// The position so many bytes further on.
     pub fn after(self, bytes: usize) -> Position {
         Position { offset: self.offset + bytes as u32, ..self }

@@ -272,6 +272,8 @@ pub(super) struct Proctype {
     /// With its entry of [`Code::origins`].
     pub provided: Option<(Expr, usize)>,
     pub start: usize,
+    /// Each label, with its location unless no process can rest there.
+    pub labels: Vec<(String, Option<usize>)>,
     /// No two of its processes can ever exist.
     pub is_single: bool,
     pub at: Position,

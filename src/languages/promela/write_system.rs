@@ -18,14 +18,22 @@ pub(super) fn write(system: &System, sink: &mut Sink<'_>) -> Result<()> {
     let without_buffers =
         if system.default_buffers() == Buffers::Declared { Buffers::Declared } else { Buffers::P2p };
     let buffers = semantics.buffers().unwrap_or(without_buffers);
+    if semantics == Semantics::Synchronous {
+        sink.note_lack_of_buffers(sink.options.buffers_of(system), buffers);
+    }
     let system = &system.fitted_to(buffers)?;
     let wiring = Wiring::new(system, buffers);
+    sink.lose_silent_receivers(system, &wiring);
     let mut writer = Writer::new(system, wiring, semantics);
     let channels = writer.channels.len() + writer.drains.iter().flatten().count();
     for (count, what) in [(system.peers().len(), "processes"), (channels, "channels")] {
         if count > MOST {
             return Err(Error::new(format!("this needs {count} {what}, and SPIN allows {MOST}")));
         }
+    }
+    // Several peers are refused as a system, for the atomic sequence that loses a message.
+    if system.peers().len() == 1 && writer.drains.iter().any(Option::is_some) {
+        sink.loses("which channels are lossy: a lost message passes through a spare channel instead");
     }
     let declarations = writer.declarations();
     let processes: String = system.peers().map(|peer| writer.process(peer)).collect();

@@ -81,8 +81,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Checked> {
     } else {
         given.read.converted(model, as_system, context)?
     };
-    given.semantics.warn_if_unused([&model], context);
-    let subject = given.subject(model);
+    let subject = given.checked_subject(model, context);
     let options = CheckOptions {
         semantics: subject.semantics,
         limits: context.limits.clone(),
@@ -127,8 +126,14 @@ fn warn_of_surprises(arguments: &Arguments, model: &Model, results: &[Finding], 
     if matches!(model, Model::Lts(lts) if !lts.final_marks().is_empty()) {
         context.warn("final marks count only in a peer, and this is checked as one LTS");
     }
-    if arguments.subject.read.accept_idle && !matches!(model, Model::System(_)) {
-        context.warn("--accept-idle was not used: it applies to a system of peers");
+    let is_forbidding =
+        |found: &Finding| [Property::BadStates, Property::Assertions].contains(&found.property);
+    if let Model::System(system) = model
+        && !system.bad_states().is_empty()
+        && arguments.properties.is_empty()
+        && !results.iter().any(is_forbidding)
+    {
+        context.warn("the bad states were not checked: some speak of the declared channels");
     }
     if arguments.strategy.is_some() && results.iter().all(|found| found.details.strategy.is_none()) {
         context.warn("--strategy was not used: it applies to stable, for every buffer size");

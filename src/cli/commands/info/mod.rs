@@ -88,8 +88,8 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Info> {
     let (Arguments { input, subject: given }, limits) = (arguments, &context.limits);
     let relabelling = given.relabelling()?;
     let Loaded { model, format, .. } = given.read.load(&input.paths, context)?;
-    let subject = given.subject(given.read.converted(model, given.semantics.is_given(), context)?);
-    given.semantics.warn_if_unused([&subject.model], context);
+    let subject =
+        given.checked_subject(given.read.converted(model, given.semantics.is_given(), context)?, context);
     let as_lts = |census: Census| ModelInfo::Lts { deadlocks: census.deadlocks, census };
     let model = match (&subject.model, subject.semantics) {
         (Model::Lts(_), _) => as_lts(Census::of_lts(&subject.into_lts(&relabelling, limits)?)),

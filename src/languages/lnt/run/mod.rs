@@ -46,6 +46,7 @@ pub(super) struct Machine {
     instances: Vec<Instance>,
     /// By process: whether a thread may wait in it for ever.
     may_rest: Vec<bool>,
+    exit_is_deadlock: bool,
     /// The text of each of the root's gates. Without offers, its label follows `EXIT` in this order.
     gates: Vec<String>,
     /// The labels with offers, which come after those.
@@ -69,7 +70,9 @@ impl Machine {
         let gates = root.gates.iter().map(|gate| notes.label(gate).to_owned()).collect();
         let may_rest = code.processes.iter().map(|process| notes.is_final(&process.name)).collect();
         let (labels, initial) = Default::default();
-        let mut machine = Machine { sources, code, instances, may_rest, gates, labels, initial };
+        let exit_is_deadlock = notes.exit_is_deadlock;
+        let mut machine =
+            Machine { sources, code, instances, may_rest, exit_is_deadlock, gates, labels, initial };
         let (run, mut initial) = (machine.run(), Vec::new());
         run.encode(&run.settled(run.started(0, Vec::new()), 0)?, &mut initial);
         machine.initial = initial;
@@ -176,7 +179,8 @@ impl StateSpace for Machine {
     }
 
     fn is_final(&self, state: &[u8]) -> bool {
-        self.leaves(state).iter().all(|thread| self.rests(thread))
+        !(self.exit_is_deadlock && state == TERMINATED)
+            && self.leaves(state).iter().all(|thread| self.rests(thread))
     }
 
     fn describe(&self, state: &[u8]) -> Result<Vec<Described>> {

@@ -97,16 +97,20 @@ fn direct_routes(
 }
 
 fn channels(encoding: &Encoding, notes: &Notes, builder: &mut SystemBuilder) -> Vec<Route> {
-    let mut channels = vec![None; encoding.messages.len()];
+    let (mut channels, mut by_name) = (vec![None; encoding.messages.len()], HashMap::default());
     for buffer in &encoding.buffers {
-        let channel = builder
-            .add_channel(Channel { name: notes.name(&buffer.name, "buffer").into(), lossy: buffer.lossy });
+        let name = notes.name(&buffer.name, "buffer");
+        let channel = builder.add_channel(Channel { name: name.into(), lossy: buffer.lossy });
+        by_name.insert(name, channel);
         buffer.messages.iter().for_each(|message| channels[message.index()] = Some(channel));
     }
     // A message that nobody sends is in no buffer.
-    let mut unused = None;
-    let mut unused = || {
-        *unused.get_or_insert_with(|| builder.add_channel(Channel { name: "unused".into(), lossy: false }))
+    let mut noted = |gate: &str| {
+        let name = notes.of_message(gate, "channel").unwrap_or("unused");
+        *by_name
+            .entry(name)
+            .or_insert_with(|| builder.add_channel(Channel { name: name.into(), lossy: false }))
     };
-    channels.into_iter().map(|channel| Route::Channel(channel.unwrap_or_else(&mut unused))).collect()
+    let gates = channels.into_iter().zip(&encoding.visible);
+    gates.map(|(channel, gate)| Route::Channel(channel.unwrap_or_else(|| noted(gate)))).collect()
 }

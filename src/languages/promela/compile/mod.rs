@@ -139,7 +139,7 @@ impl Compiler {
         {
             provided = Some((self.expression(condition)?, self.origin(clause.at, &clause.text)));
         }
-        let start = statements::compile_body(self, process)?;
+        let statements::Compiled { start, labels } = statements::compile_body(self, process)?;
         self.locals_of.extend(self.scopes.pop());
         self.code.can_fail = if process.role == Role::Process { self.code.can_fail } else { could_fail };
         self.code.proctypes.push(Proctype {
@@ -149,6 +149,7 @@ impl Compiler {
             parameters,
             provided,
             start,
+            labels,
             is_single: false,
             at: process.name.at,
         });

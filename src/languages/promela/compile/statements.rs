@@ -12,8 +12,14 @@ use crate::languages::promela::syntax::{Block, Expression, Form, Name, Process, 
 use crate::support::stack::with_stack;
 use crate::support::text::quoted;
 
-/// Adds the locations of a body to the code, and returns the first.
-pub(super) fn compile_body(compiler: &mut Compiler, process: &Process) -> Result<usize> {
+/// The fields of the same names in a `Proctype`.
+pub(super) struct Compiled {
+    pub start: usize,
+    pub labels: Vec<(String, Option<usize>)>,
+}
+
+/// Adds the locations of a body to the code.
+pub(super) fn compile_body(compiler: &mut Compiler, process: &Process) -> Result<Compiled> {
     let (graph, setting, labels, jumps, blocks) = Default::default();
     let mut body = Body { compiler, process, graph, setting, labels, jumps, blocks, loop_exit: None };
     // Only the declarations before the first statement cost no step.
@@ -256,7 +262,7 @@ impl Body<'_> {
         self.compiler.remote_labels.iter().position(|known| known.0 == *proctype && known.1 == label)
     }
 
-    fn finish(mut self, start: NodeId) -> Result<usize> {
+    fn finish(mut self, start: NodeId) -> Result<Compiled> {
         for (name, jump) in &self.jumps {
             // A label of a block around the jump comes first, and the nearest of those.
             let nearness = |label: &&Label| {
@@ -280,7 +286,10 @@ impl Body<'_> {
             let node = labels.iter().map(|label| label.node).max().unwrap_or(start);
             self.compiler.code.remote_labels[index] = locations[self.graph.past_links(node)];
         }
-        Ok(first)
+        let all =
+            self.labels.iter().flat_map(|(name, labels)| labels.iter().map(move |label| (name, label.node)));
+        let labels = all.map(|(name, node)| (name.clone(), locations[self.graph.past_links(node)])).collect();
+        Ok(Compiled { start: first, labels })
     }
 }
 

@@ -1,10 +1,9 @@
 //! From unfolded automata to a [`System`].
 
-use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::explore::{Automaton, Cast, Edge, Event, NOTHING, Unfolded};
-use super::refusal;
+use super::{places, refusal};
 use crate::error::Result;
 use crate::io::{Names, identifier};
 use crate::languages::promela::code::Code;
@@ -58,7 +57,6 @@ fn add_peer(code: &Code, unfolded: &Unfolded, automaton: &Automaton, assembly: &
         Cast::Everyone => "model".to_owned(),
     })?;
     let (resting, mut names) = (resting_places(automaton), Names::new(identifier, false));
-    let (place_names, place_of) = place_names(code, automaton);
     // Waiting on any other channel would make the peer one of its readers.
     let own_channel = automaton.rows.iter().flat_map(|row| &row.edges).find_map(|edge| match edge.event {
         Event::Receive(id) => Some(ChannelId::new(unfolded.messages[id].0)),
@@ -67,7 +65,8 @@ fn add_peer(code: &Code, unfolded: &Unfolded, automaton: &Automaton, assembly: &
     let (mut ids, mut queue) = (vec![None; resting.len()], Vec::new());
     let mut id_of = |state: usize, builder: &mut SystemBuilder, queue: &mut Vec<_>| {
         *ids[resting[state]].get_or_insert_with(|| {
-            let id = builder.state(peer, &names.fresh(&place_names[place_of[resting[state]]]));
+            let bytes = automaton.states.get(resting[state] as u32);
+            let id = builder.state(peer, &names.fresh(&state_name(code, automaton.cast, bytes)));
             queue.push((resting[state], id));
             id
         })
@@ -111,36 +110,18 @@ fn add_peer(code: &Code, unfolded: &Unfolded, automaton: &Automaton, assembly: &
     if !failing.is_empty() {
         assembly.builder.add_bad_states(BadStates { peers: vec![(peer, failing)], contents: None });
     }
-    let place = |name| Place { peer, name, states: Vec::new(), is_whole: true };
-    let mut places = place_names.into_iter().map(place).collect_vec();
-    for (id, place) in ids.into_iter().zip(place_of) {
-        places[place].states.extend(id);
-        places[place].is_whole &= id.is_some();
-    }
-    assembly.places.extend(places);
+    assembly.places.extend(places::of_peer(code, automaton, peer, &ids));
     Ok(())
 }
 
-/// The distinct names of the labels and lines that the peer can be at, and by state which one that is.
-fn place_names(code: &Code, automaton: &Automaton) -> (Vec<String>, Vec<usize>) {
-    let (mut names, mut numbers, mut locations) = (Vec::new(), HashMap::default(), HashMap::default());
-    let mut place_of = Vec::new();
-    for bytes in (0..automaton.rows.len()).map(|state| automaton.states.get(state as u32)) {
-        let mut location = |frame| {
-            let name = || identifier(&code.location_name(code.location(bytes, frame)).replace(' ', ""));
-            locations.entry(code.location_id(bytes, frame)).or_insert_with(name).clone()
-        };
-        let name = match automaton.cast {
-            _ if bytes.is_empty() => "failed".to_owned(),
-            Cast::Process(frame) => location(frame),
-            Cast::Everyone => code.frames(bytes).map(location).join("_"),
-        };
-        place_of.push(*numbers.entry(name).or_insert_with_key(|name| {
-            names.push(name.clone());
-            names.len() - 1
-        }));
+/// A state is named after its label or its line.
+fn state_name(code: &Code, cast: Cast, state: &[u8]) -> String {
+    let location = |frame| identifier(&code.location_name(code.location(state, frame)).replace(' ', ""));
+    match cast {
+        _ if state.is_empty() => "failed".to_owned(),
+        Cast::Process(frame) => location(frame),
+        Cast::Everyone => code.frames(state).map(location).join("_"),
     }
-    (names, place_of)
 }
 
 /// By state, where its internal steps lead for as long as it has no other choice.

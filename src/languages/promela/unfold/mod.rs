@@ -8,6 +8,7 @@ mod assemble;
 mod explore;
 mod independence;
 mod lifting;
+mod places;
 mod saturation;
 mod start_up;
 
