@@ -150,7 +150,7 @@ fn a_proper_end_is_kept_or_listed_as_lost() {
     let shared =
         scratch.file("shared.pml", "bit x; active proctype P() { x = 1 } active proctype Q() { x == 1 }");
     for (source, options) in [(&peers, ""), (&peers, "--bound 1"), (&peers, "--hide c"), (&shared, "")] {
-        for name in ["out.aut", "out.exp", "out.mcrl2", "out.lotos"] {
+        for name in ["out.aut", "out.exp", "out.mcrl2", "out.lotos", "out.json"] {
             assert!(losses(source, options, &scratch.path(name)).contains("become deadlocks"), "{name}");
         }
         for output in ["out.lnt", "out.pml"].map(|name| scratch.path(name)) {
@@ -308,4 +308,54 @@ fn each_label_and_each_line_is_a_place_of_its_own() {
     for place in ["P=inert", "P=jump", "init=early"] {
         on(&format!("reach {{}} --at {place}"), passing).expect(3);
     }
+}
+
+#[test]
+fn a_final_mark_of_a_plain_lts_ends_no_deadlock() {
+    let scratch = Scratch::new();
+    let source = scratch.file("marked.json", r#"{"schema": 1, "kind": "lts", "initial": 0, "states": 2, "final": [1], "transitions": [[0, "a", 1]]}"#);
+    cfsmkit("check {}", &[&source]).expect(1);
+    for output in ["out.lnt", "out.pml"].map(|name| scratch.path(name)) {
+        assert!(losses(&source, "", &output).contains("the final marks"));
+        cfsmkit("check {}", &[&output]).expect(1);
+    }
+}
+
+#[test]
+fn capacities_are_lost_unless_others_are_asked_for() {
+    let scratch = Scratch::new();
+    let source = scratch.file("in.pml", HANDOVER);
+    for (options, name) in [("", "out.scm"), ("", "peers/"), ("--buffers declared", "out.pml")] {
+        assert!(losses(&source, options, &scratch.path(name)).contains("the capacities"));
+    }
+    assert_eq!(losses(&source, "--bound 3", &scratch.path("out.pml")), "[]");
+}
+
+#[test]
+fn a_channel_without_a_reader_leaves_half_duplex_open() {
+    let model = "chan a = [1] of {bit}; chan b = [1] of {bit};
+                 active proctype P() { bit on; a!0; if :: on -> b?0 :: else fi } active proctype Q() { b!0; a?0 }";
+    on("check {} --unbounded -p half-duplex", model).expect(3);
+}
+
+#[test]
+fn reach_leaves_open_what_blocks_and_atomic_sequences_blur() {
+    let atomic = "chan c = [9] of {bit}; active [2] proctype P() { bit x; atomic { x = 1; L: c!x } }";
+    on("reach {} --at P[0]=L", atomic).expect(0);
+    on("reach {} --at P[0]=L --at P[1]=L", atomic).expect(3);
+    let waiting = "chan c = [1] of {bit};
+                   inline serve() { L: do :: c?1 od }
+                   inline get() { c?1; c!1 }
+                   active proctype P() { serve() } active proctype Q() { get() }";
+    for place in ["P=L", "P=line2", "Q=line3"] {
+        on(&format!("reach {{}} --at {place}"), waiting).expect(3);
+    }
+}
+
+#[test]
+fn a_script_warns_of_the_assertions_that_an_assignment_drops() {
+    let scratch = Scratch::new();
+    scratch.file("in.pml", "active proctype P() { assert(false) }");
+    let run = cfsmkit("run {}", &[&scratch.file("script.svl", r#""out.pml" = "in.pml";"#)]).expect(0);
+    assert!(run.stderr.contains("does not hold the assertions"), "{}", run.stderr);
 }

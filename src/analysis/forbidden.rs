@@ -69,8 +69,15 @@ impl Shape {
 
 /// Whether a waiting message always shows who sent it and who will read it, as `half-duplex` needs.
 pub(super) fn has_directions(case: &Case<'_>) -> bool {
-    case.system.message_ids().all(|message| case.system.senders(message).len() <= 1)
-        && readers(case).iter().all(|peers| peers.len() <= 1)
+    let is_clear = |(message, readers): (MessageId, Vec<PeerId>)| match case.system.senders(message) {
+        [] => true,
+        // A channel that nobody gets to read may still be meant for one of the other peers.
+        [_] if matches!(case.system.message(message).route, Route::Channel(_)) => {
+            readers.len() == 1 || case.system.peers().len() == 1
+        }
+        senders => senders.len() == 1,
+    };
+    case.system.message_ids().zip(readers(case)).all(is_clear)
 }
 
 /// By message, whom it is sent to. If nobody takes anything from its channel, that is whoever waits there.

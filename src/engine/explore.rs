@@ -101,12 +101,12 @@ pub(crate) fn generate(space: &dyn StateSpace, limits: &Limits) -> Result<Lts> {
     builder.finish(StateId(0), size.states as usize)
 }
 
-/// [`generate`], with a final mark on each state that has no step and yet is no deadlock.
+/// [`generate`], noting each state that has no step and yet is no deadlock.
 pub(crate) fn generate_with_ends(space: &dyn StateSpace, limits: &Limits) -> Result<Lts> {
     let mut finder = EndFinder { space, builder: LtsBuilder::default(), ends: Vec::new() };
     let Explored { labels, size, .. } = explore(space, limits, &mut finder)?;
     finder.builder.labels = labels.interned;
-    Ok(finder.builder.finish(StateId(0), size.states as usize)?.with_final_marks(finder.ends))
+    Ok(finder.builder.finish(StateId(0), size.states as usize)?.with_ends(finder.ends))
 }
 
 struct EndFinder<'a> {

@@ -3,34 +3,51 @@
 use std::fmt::Display;
 
 use crate::analysis::{CheckOptions, lost_runs};
-use crate::engine::Model;
+use crate::engine::{Model, Program};
 use crate::error::{Error, Result};
 use crate::io::{Format, Sink};
 use crate::model::{Buffers, Lts, Semantics, System};
 use crate::support::text::listed;
 
-const BAD_STATES: &str = "the bad states";
+const ASSERTIONS: &str = "the assertions";
 
 /// What a model states about itself and no LTS can hold.
 pub(crate) fn in_an_lts(model: &Model) -> Vec<String> {
-    let lost = match model {
-        Model::Program(program) if program.0.can_fail() => Some("the assertions"),
-        Model::System(system) if !system.bad_states().is_empty() => Some(BAD_STATES),
-        _ => None,
-    };
-    lost.map(str::to_owned).into_iter().chain(in_a_system(model)).collect()
+    match model {
+        Model::Lts(_) => Vec::new(),
+        Model::System(system) => Vec::from_iter(forbidden_in(system).map(str::to_owned)),
+        Model::Program(program) => program
+            .0
+            .can_fail()
+            .then(|| ASSERTIONS.to_owned())
+            .into_iter()
+            .chain(claims_of(program))
+            .collect(),
+    }
 }
 
-/// What a model states about itself and no system can hold.
-pub(crate) fn in_a_system(model: &Model) -> Vec<String> {
-    let claims = if let Model::Program(program) = model { program.0.claims() } else { Vec::new() };
-    Vec::from_iter((!claims.is_empty()).then(|| format!("the claims ({})", listed(claims))))
+/// What a program loses as a system, unless a `finite` semantics replaces its capacities.
+pub(crate) fn in_a_system(model: &Model, finite: Option<Semantics>) -> Vec<String> {
+    let Model::Program(program) = model else { return Vec::new() };
+    let capacities = finite.is_none().then(|| "the capacities of the channels".to_owned());
+    capacities.into_iter().chain(claims_of(program)).collect()
+}
+
+fn claims_of(program: &Program) -> Option<String> {
+    let claims = program.0.claims();
+    (!claims.is_empty()).then(|| format!("the claims ({})", listed(claims)))
+}
+
+fn forbidden_in(system: &System) -> Option<&'static str> {
+    (!system.bad_states().is_empty()).then_some(if system.has_assertions {
+        ASSERTIONS
+    } else {
+        "the bad states"
+    })
 }
 
 pub(super) fn of_bad_states(system: &System, sink: &mut Sink<'_>) {
-    if !system.bad_states().is_empty() {
-        sink.loses(BAD_STATES);
-    }
+    forbidden_in(system).into_iter().for_each(|loss| sink.loses(loss));
 }
 
 /// A peer spins after a statement without an outcome, and a file would pass that off as the model's behaviour.
@@ -72,12 +89,11 @@ pub(super) fn of_state_names<'a>(mut names: impl Iterator<Item = &'a str>, sink:
 }
 
 pub(super) fn of_state_notes(lts: &Lts, format: Format, sink: &mut Sink<'_>) {
-    if format.keeps_state_notes() {
-        return;
-    }
-    of_state_names(lts.state_names().iter().map(String::as_str), sink);
-    if lts.marked_ends().len() < lts.final_marks().len() {
-        sink.loses("the final marks");
+    if !format.keeps_state_notes() {
+        of_state_names(lts.state_names().iter().map(String::as_str), sink);
+        if !lts.final_marks().is_empty() {
+            sink.loses("the final marks");
+        }
     }
     if !format.tells_ends_from_deadlocks() {
         sink.lose_ends(lts);

@@ -56,7 +56,7 @@ impl Format {
         matches!(self, Format::Graphml | Format::Json | Format::Dot)
     }
 
-    /// Whether an LTS keeps at least the final marks of its states without steps.
+    /// Whether an LTS keeps which of its states without steps were final.
     pub(super) fn tells_ends_from_deadlocks(self) -> bool {
         matches!(self, Format::Promela | Format::Lnt)
     }

@@ -29,7 +29,10 @@ pub fn write(model: &Model, path: impl AsRef<Path>, options: &WriteOptions) -> R
     match model {
         Model::System(system) if is_folder(path) => as_folder(system, options),
         Model::Program(program) if is_folder(path) => {
-            let options = WriteOptions { earlier_losses: losses::in_a_system(model), ..options.clone() };
+            let options = WriteOptions {
+                earlier_losses: losses::in_a_system(model, options.finite_semantics()),
+                ..options.clone()
+            };
             as_folder(&program.to_system(&options.limits)?, &options)
         }
         _ => to_file(path, options, |format, sink| model_as(model, format, sink)),
@@ -148,7 +151,9 @@ fn model_as(model: &Model, format: Format, sink: &mut Sink<'_>) -> Result<()> {
         Model::Lts(lts) => lts_as(lts, format, sink),
         Model::System(system) => system_as(system, format, sink),
         Model::Program(program) if format.codec().write_lts.is_none() || sink.options.semantics.is_some() => {
-            losses::in_a_system(model).into_iter().for_each(|loss| sink.loses(loss));
+            losses::in_a_system(model, sink.options.finite_semantics())
+                .into_iter()
+                .for_each(|loss| sink.loses(loss));
             system_as(&program.to_system(limits)?, format, sink)
         }
         Model::Program(program) => {
@@ -193,13 +198,13 @@ fn translate(program: &Program, format: Format, sink: &mut Sink<'_>) -> Result<(
 
 /// `None` if the LTS has both proper ends and deadlocks, which bisimilarity would merge.
 fn minimised(lts: &Lts, limits: &Limits) -> Result<Option<Lts>> {
-    let ends = lts.final_marks().len();
+    let ends = lts.ends().len();
     if ends > 0 && ends < lts.states_without_steps().count() {
         return Ok(None);
     }
     let minimal = reduce(lts, Equivalence::Strong, limits)?;
-    let marks = minimal.states_without_steps().filter(|_| ends > 0).collect();
-    Ok(Some(minimal.with_final_marks(marks)))
+    let ends = minimal.states_without_steps().filter(|_| ends > 0).collect();
+    Ok(Some(minimal.with_ends(ends)))
 }
 
 pub(super) fn lts_as(lts: &Lts, format: Format, sink: &mut Sink<'_>) -> Result<()> {

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::{Names, WriteOptions};
 use crate::error::{Error, Result};
-use crate::model::{Buffers, Lts, Semantics, System, Wiring};
+use crate::model::{Action, Buffers, Lts, Semantics, System, Wiring};
 use crate::support::text::{counted, listed, quoted};
 
 const ENDS: &str = "the final states, which become deadlocks";
@@ -73,17 +73,20 @@ impl Sink<'_> {
 
     /// The same for an LTS. An end that follows `exit` is still known by that label.
     pub fn lose_ends(&mut self, lts: &Lts) {
-        let after_exit = lts.exit_targets().unwrap_or_default();
-        if lts.marked_ends().iter().any(|end| !after_exit.contains(end)) {
+        if !lts.ends().is_empty() && !lts.ends_only_by_exit() {
             self.loses(ENDS);
         }
     }
 
     /// For a format in which only its receptions show whom a buffer is for.
     pub fn lose_silent_receivers(&mut self, system: &System, wiring: &Wiring) {
-        let read: HashSet<_> = (system.message_ids())
-            .filter(|&message| !system.receivers(message).is_empty())
-            .map(|message| wiring.buffer_of(message))
+        let steps = system
+            .peers()
+            .flat_map(|peer| peer.reachable_states().into_iter().flat_map(|at| peer.outgoing(at)));
+        let read: HashSet<_> = steps
+            .filter_map(
+                |step| if let Action::Receive(id) = step.action { Some(wiring.buffer_of(id)) } else { None },
+            )
             .collect();
         let unread = system.message_ids().filter(|&message| !read.contains(&wiring.buffer_of(message)));
         let lost = unread.filter(|&id| !system.senders(id).is_empty() && system.ends(id).1.is_some());

@@ -60,8 +60,10 @@ pub struct Lts {
 pub(crate) struct StateNotes {
     /// A different one for each state, or none at all.
     pub names: Vec<String>,
-    /// The states that are final when the LTS is a peer, or were so in the model that it was made from.
+    /// The states that are final when the LTS is a peer.
     pub marked_final: Vec<StateId>,
+    /// The states without a step that were no deadlocks in the model from which the LTS was just made.
+    pub ends: Vec<StateId>,
     /// The name of the peer that the LTS is.
     pub peer: Option<String>,
 }
@@ -102,8 +104,9 @@ impl Lts {
         Lts { notes: Arc::new(notes), ..self }
     }
 
-    pub(crate) fn with_final_marks(self, marked_final: Vec<StateId>) -> Lts {
-        self.with_notes(StateNotes { marked_final, ..StateNotes::default() })
+    /// `ends` must be in order.
+    pub(crate) fn with_ends(self, ends: Vec<StateId>) -> Lts {
+        self.with_notes(StateNotes { ends, ..StateNotes::default() })
     }
 
     /// Empty if the states are known by their numbers.
@@ -134,11 +137,19 @@ impl Lts {
         exits.map(|edge| self.outgoing(edge.target).is_empty().then_some(edge.target)).collect()
     }
 
-    /// The states without a step that only their final marks tell from deadlocks.
-    pub(crate) fn marked_ends(&self) -> Vec<StateId> {
-        let mut ends = self.final_marks().to_vec();
-        ends.retain(|&state| self.outgoing(state).is_empty());
-        ends
+    pub(crate) fn ends(&self) -> &[StateId] {
+        &self.notes.ends
+    }
+
+    pub(crate) fn is_end(&self, state: StateId) -> bool {
+        self.ends().binary_search(&state).is_ok()
+    }
+
+    /// Whether the label `exit` alone tells every end from a deadlock.
+    pub(crate) fn ends_only_by_exit(&self) -> bool {
+        let exit = self.labels.find("exit").filter(|_| self.exit_targets().is_some());
+        let mut endings = self.edges.items().iter().filter(|edge| self.is_end(edge.target));
+        !self.is_end(self.initial) && endings.all(|edge| Some(edge.label) == exit)
     }
 
     pub(crate) fn peer_name(&self) -> Option<&str> {

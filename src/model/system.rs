@@ -137,6 +137,8 @@ pub(crate) struct Place {
     pub states: Vec<StateId>,
     /// False if the peer can pass it by a step that was left out.
     pub is_whole: bool,
+    /// It is inside an atomic sequence, which peers interleave although processes do not.
+    pub is_atomic: bool,
 }
 
 /// Named peers that exchange messages.

@@ -136,8 +136,14 @@ impl Runner<'_> {
     /// Returns the size of the LTS, unless a system was written as a system.
     fn save(&self, value: Value, path: &Path, options: WriteOptions) -> Result<Option<Size>> {
         let format = Format::for_output(path, &options)?;
+        let is_flattened = match &value {
+            Value::System(_, semantics) => !stays_a_system(format, *semantics),
+            other => matches!(other, Value::Program(..)),
+        };
+        let unwritten =
+            if is_flattened { formats::losses::in_an_lts(&value.clone().into_model().0) } else { Vec::new() };
         let (size, written) = match &value {
-            Value::System(system, semantics) if stays_a_system(format, *semantics) => {
+            Value::System(system, semantics) if !is_flattened => {
                 let model = Model::System(System::clone(system));
                 (None, formats::write(&model, path, &options.semantics(*semantics))?)
             }
@@ -150,9 +156,9 @@ impl Runner<'_> {
                 .with_space(|space| write_space(space, path, &options))
                 .map(|done| (Some(done.0), done.1))?,
         };
-        written
-            .losses()
+        unwritten
             .iter()
+            .chain(written.losses())
             .for_each(|loss| self.warn(&format!("{} does not hold {loss}", path.display())));
         written.notes().iter().for_each(|note| self.warn(&format!("{}: {note}", path.display())));
         Ok(size)

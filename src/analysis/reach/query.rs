@@ -55,12 +55,13 @@ impl Query {
 
     pub fn answer(&self, system: &System, buffers: Buffers, options: &CheckOptions) -> Result<Answer> {
         let mut wanted = BadStates { peers: Vec::new(), contents: None };
-        let mut partial = None;
+        let (mut partial, mut atomic) = (None, None);
         for (peer, state) in &self.states {
             let id = named("peer", peer, system.peer_ids().map(|id| (id, system.peer(id).name())).collect())?;
             if let Some(place) = system.places.iter().find(|place| place.peer == id && place.name == *state) {
                 wanted.require(id, place.states.clone());
                 partial = partial.or((!place.is_whole).then_some((peer, state)));
+                atomic = atomic.or(place.is_atomic.then_some((peer, state)));
             } else {
                 let states = system.peer(id).states().map(|at| (at, system.peer(id).state_name(at)));
                 wanted.require(id, vec![named("state", state, states.collect())?]);
@@ -70,9 +71,13 @@ impl Query {
             return Ok(Answer::unknown(doubt));
         }
         let answer = self.search(system, wanted, buffers, options)?;
-        Ok(match partial {
-            Some((peer, state)) if answer.verdict == Verdict::Refuted => Answer::unknown(format!(
-                "no run rests there, but {peer} may pass {state} by a step that its peer leaves out"
+        let asks_for_more = self.states.len() + self.contents.len() > 1;
+        Ok(match (answer.verdict, partial, atomic) {
+            (Verdict::Proved, _, Some((peer, state))) if asks_for_more => Answer::unknown(format!(
+                "the peers get there, but {state} is in an atomic sequence of {peer}, which may hold the others back"
+            )),
+            (Verdict::Refuted, Some((peer, state)), _) => Answer::unknown(format!(
+                "no run rests there, but {peer} may come to {state} without a state of its own there"
             )),
             _ => answer,
         })

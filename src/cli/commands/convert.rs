@@ -1,6 +1,5 @@
 //! `cfsmkit convert`.
 
-use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -12,6 +11,7 @@ use crate::engine::{Model, generate_with_ends};
 use crate::error::{Error, Result};
 use crate::formats::{losses, needs_peers};
 use crate::io::Format;
+use crate::model::Buffers;
 use crate::support::text::printable;
 
 /// Write a model in another format
@@ -50,16 +50,20 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Converted>
     let format = Format::for_output(path, &options)?;
     let SubjectArgs { semantics, read, .. } = &arguments.subject;
     let model = read.load_model(&arguments.input.paths, false, context)?;
-    options.earlier_losses = losses::in_a_system(&model);
-    let model = read.converted(model, semantics.is_given() || needs_peers(path, format), context)?;
+    let as_system = semantics.is_given() || needs_peers(path, format);
+    if as_system {
+        let finite =
+            (semantics.sync || semantics.bound.is_some()).then(|| semantics.with_default(Buffers::Declared));
+        options.earlier_losses = losses::in_a_system(&model, finite);
+    }
+    let model = read.converted(model, as_system, context)?;
     let subject = arguments.subject.checked_subject(model, context);
     let heading = subject.heading().filter(|_| arguments.subject.semantics.is_given());
     let model = if relabelling.is_empty() {
         options.semantics = subject.semantics;
         subject.model
     } else {
-        options.earlier_losses =
-            options.earlier_losses.into_iter().chain(losses::in_an_lts(&subject.model)).unique().collect();
+        options.earlier_losses.extend(losses::in_an_lts(&subject.model));
         Model::Lts(match subject.model {
             Model::Lts(_) => subject.into_lts(&relabelling, &context.limits)?,
             _ => subject.with_space(&relabelling, |space| generate_with_ends(space, &context.limits))?,

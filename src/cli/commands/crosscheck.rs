@@ -159,8 +159,14 @@ impl Job<'_> {
                 {
                     plan.tools = vec![Tool::Spin];
                 }
-                "the model as it is written; a tool that cannot read its language gets our LTS of it"
-                    .to_owned()
+                let ends = if file.format == Format::Lnt {
+                    "\nas in CADP, a proper end counts as a deadlock here"
+                } else {
+                    ""
+                };
+                format!(
+                    "the model as it is written; a tool that cannot read its language gets our LTS of it{ends}"
+                )
             }
             _ if self.relabelling.is_empty() => "one LTS".to_owned(),
             _ => "our LTS of the model, with its labels changed".to_owned(),

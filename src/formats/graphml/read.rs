@@ -173,6 +173,7 @@ impl Part<'_> {
             names: self.names(document),
             marked_final: marked_final.collect(),
             peer,
+            ..StateNotes::default()
         }))
     }
 

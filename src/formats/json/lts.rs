@@ -71,5 +71,5 @@ pub(super) fn read(file: LtsFile<'_>) -> Result<Lts> {
         .map(|&number| state(number, format_args!("final")))
         .collect::<Result<_>>()?;
     let lts = builder.finish(state(file.initial, format_args!("initial"))?, file.states as usize)?;
-    Ok(lts.with_notes(StateNotes { names: file.names, marked_final, peer: None }))
+    Ok(lts.with_notes(StateNotes { names: file.names, marked_final, ..StateNotes::default() }))
 }

@@ -49,6 +49,7 @@ pub(crate) fn split(system: &System, partners: Partners) -> Vec<Lts> {
             names: peer.states().map(|state| peer.state_name(state).to_owned()).collect(),
             marked_final: peer.final_marks().collect(),
             peer: Some(peer.name().to_owned()),
+            ..StateNotes::default()
         })
     };
     system.peers().map(as_lts).collect()

@@ -135,7 +135,7 @@ impl Trip {
         let comparison = compare(&self.expected, &actual, equivalence, &self.limits).unwrap();
         assert!(comparison.verdict() == Verdict::Proved, "{route}: {:?}", comparison.witness());
         let deadlocks = has_deadlock(&actual);
-        // In an LTS without marks only the label `exit` shows an end.
+        // In a plain LTS only the label `exit` shows an end.
         let may_differ = written.losses().iter().any(|loss| loss.contains("final"))
             || deadlocks && actual.exit_targets().is_some();
         assert!(may_differ || deadlocks == stage.deadlocks, "{route}: now deadlocks = {deadlocks}");
@@ -185,9 +185,7 @@ fn behaviour(model: &Model, semantics: Semantics, limits: &Limits) -> Result<Lts
 }
 
 fn has_deadlock(lts: &Lts) -> bool {
-    lts.reachable_states()
-        .into_iter()
-        .any(|state| lts.outgoing(state).is_empty() && !lts.is_marked_final(state))
+    lts.reachable_states().into_iter().any(|state| lts.outgoing(state).is_empty() && !lts.is_end(state))
 }
 
 /// Equal for two models only if every writer treats them alike.

@@ -34,9 +34,9 @@ pub(super) fn write_lts(lts: &Lts, sink: &mut Sink<'_>) -> Result<()> {
     let encoding = Encoding::of_lts(lts, SPELLING);
     let automaton = &encoding.automata[0];
     let mut comments = encoding.legend(sink);
-    if let Some(targets) = lts.exit_targets().filter(|all| all.iter().any(|&end| !lts.is_marked_final(end))) {
+    if let Some(targets) = lts.exit_targets().filter(|all| all.iter().any(|&end| !lts.is_end(end))) {
         comments.push(Notes::EXIT_IS_DEADLOCK.to_owned());
-        if targets.iter().any(|&end| lts.is_marked_final(end)) {
+        if targets.iter().any(|&end| lts.is_end(end)) {
             sink.loses("which of the states after exit are final");
         }
     }
@@ -44,9 +44,7 @@ pub(super) fn write_lts(lts: &Lts, sink: &mut Sink<'_>) -> Result<()> {
         sink.lose_ends(lts);
         write_as_loop(automaton, sink)?;
     } else {
-        comments.extend(
-            lts.marked_ends().iter().map(|end| Notes::final_line(&automaton.states[end.index()].name)),
-        );
+        comments.extend(lts.ends().iter().map(|end| Notes::final_line(&automaton.states[end.index()].name)));
         write_heading("One process for each state.", sink)?;
         write_states(automaton, sink)?;
         writeln!(sink, "{}", starter("MAIN", automaton))?;

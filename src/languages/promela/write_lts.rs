@@ -21,7 +21,7 @@ pub(super) fn write(lts: &Lts, sink: &mut Sink<'_>) -> Result<()> {
         .for_each(|(label, name)| vocabulary.add_label(&channel, name, label));
     let label = |state: StateId| {
         let name = lts.state_name(state);
-        let wanted = state_label(&name, lts.is_marked_final(state));
+        let wanted = state_label(&name, lts.is_end(state));
         if lts.state_names().is_empty() {
             names.fresh(&wanted)
         } else {
