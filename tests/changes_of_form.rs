@@ -4,7 +4,7 @@ mod common;
 
 use std::path::Path;
 
-use common::{Run, Scratch, cfsmkit};
+use common::{Run, Scratch, cfsmkit, command};
 
 fn on(words: &str, model: &str) -> Run {
     cfsmkit(words, &[&Scratch::new().file("model.pml", model)])
@@ -356,6 +356,7 @@ fn reach_leaves_open_what_blocks_and_atomic_sequences_blur() {
 fn a_script_warns_of_the_assertions_that_an_assignment_drops() {
     let scratch = Scratch::new();
     scratch.file("in.pml", "active proctype P() { assert(false) }");
-    let run = cfsmkit("run {}", &[&scratch.file("script.svl", r#""out.pml" = "in.pml";"#)]).expect(0);
+    scratch.file("script.svl", r#""out.pml" = "in.pml";"#);
+    let run = Run::of(command("run script.svl", &[]).current_dir(scratch.root())).expect(0);
     assert!(run.stderr.contains("does not hold the assertions"), "{}", run.stderr);
 }

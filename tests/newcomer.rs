@@ -105,6 +105,8 @@ fn every_json_report_follows_its_schema() {
     }
     let scratch = Scratch::new();
     let (witness, picture) = (scratch.path("witness.json"), scratch.path("picture.svg"));
+    let checkout = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    let script = checkout.join("fixtures/svl/logger.svl");
     let runs = [
         "info fixtures/peers/logger",
         "info fixtures/lnt/lift.lnt",
@@ -124,8 +126,8 @@ fn every_json_report_follows_its_schema() {
         "reach fixtures/peers/in-step --buffers bag",
         "crosscheck fixtures/peers/crossed --bound 1",
         "draw fixtures/peers/logger -o {}",
-        "run fixtures/svl/logger.svl",
-        "run fixtures/svl/logger.svl --dry-run",
+        "run {}",
+        "run {} --dry-run",
         "run no-such-file.svl",
         "batch fixtures/scm --max-bound 2",
         "tools",
@@ -137,12 +139,15 @@ fn every_json_report_follows_its_schema() {
     for runs in runs.chunk_by(|a, b| a.split(' ').next() == b.split(' ').next()) {
         let mut validator = assert_cmd::Command::new("jsonschema");
         for (at, words) in runs.iter().enumerate() {
-            let output = match words.split(' ').next() {
-                Some("man") => scratch.root(),
-                Some("draw") => &picture,
-                _ => &witness,
+            let (path, folder) = match words.split(' ').next() {
+                Some("man") => (scratch.root(), checkout),
+                Some("draw") => (picture.as_path(), checkout),
+                // A script writes into the current folder.
+                Some("run") => (script.as_path(), scratch.root()),
+                _ => (witness.as_path(), checkout),
             };
-            let report = cfsmkit(&format!("{words} --json"), &[output]).stdout;
+            let mut command = common::command(&format!("{words} --json"), &[path]);
+            let report = common::Run::of(command.current_dir(folder)).stdout;
             assert_eq!(report.contains("\"error\": {"), words.contains("no-such-file"), "{words}: {report}");
             validator.arg("-i").arg(scratch.file(&format!("{at}.json"), report));
         }
