@@ -80,13 +80,10 @@ impl Sink<'_> {
 
     /// For a format in which only its receptions show whom a buffer is for.
     pub fn lose_silent_receivers(&mut self, system: &System, wiring: &Wiring) {
-        let steps = system
-            .peers()
-            .flat_map(|peer| peer.reachable_states().into_iter().flat_map(|at| peer.outgoing(at)));
-        let read: HashSet<_> = steps
-            .filter_map(
-                |step| if let Action::Receive(id) = step.action { Some(wiring.buffer_of(id)) } else { None },
-            )
+        let actions = system.reachable_actions();
+        let read: HashSet<_> = (system.message_ids())
+            .filter(|&message| actions.contains(&Action::Receive(message)))
+            .map(|message| wiring.buffer_of(message))
             .collect();
         let unread = system.message_ids().filter(|&message| !read.contains(&wiring.buffer_of(message)));
         let lost = unread.filter(|&id| !system.senders(id).is_empty() && system.ends(id).1.is_some());

@@ -135,7 +135,7 @@ pub(crate) struct Place {
     pub peer: PeerId,
     pub name: String,
     pub states: Vec<StateId>,
-    /// False if the peer can pass it by a step that was left out.
+    /// False if the process can come to it while its peer is in none of `states`.
     pub is_whole: bool,
     /// It is inside an atomic sequence, which peers interleave although processes do not.
     pub is_atomic: bool,
@@ -224,6 +224,14 @@ impl System {
 
     pub(crate) fn receivers(&self, message: MessageId) -> &[PeerId] {
         self.receivers.of(message.index())
+    }
+
+    /// What the peers do in the states that each can reach on its own.
+    pub(crate) fn reachable_actions(&self) -> HashSet<Action> {
+        let transitions = self
+            .peers()
+            .flat_map(|peer| peer.reachable_states().into_iter().flat_map(|at| peer.outgoing(at)));
+        transitions.map(|transition| transition.action).collect()
     }
 
     /// The two ends of a message. For a channel, an end is known if only one peer takes that role.

@@ -48,9 +48,7 @@ pub(super) fn write(system: &System, sink: &mut Sink<'_>) -> Result<()> {
 
 /// Whether only unreachable states use a message whose name another message has too.
 fn drops_a_namesake(system: &System) -> bool {
-    let reachable =
-        system.peers().flat_map(|peer| peer.reachable_states().into_iter().flat_map(|s| peer.outgoing(s)));
-    let taken: HashSet<Action> = reachable.map(|transition| transition.action).collect();
+    let taken = system.reachable_actions();
     let routes = system.message_ids().counts_by(|id| &system.message(id).name);
     let is_taken = |id| taken.contains(&Action::Send(id)) || taken.contains(&Action::Receive(id));
     system.message_ids().any(|id| !is_taken(id) && routes[&system.message(id).name] > 1)
