@@ -186,7 +186,11 @@ pub(super) struct SemanticsArgs {
 
 impl SemanticsArgs {
     pub fn is_given(&self) -> bool {
-        self.sync || self.bound.is_some() || self.buffers.is_some()
+        self.is_finite() || self.buffers.is_some()
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.sync || self.bound.is_some()
     }
 
     /// Unbounded, unless `--sync` or `--bound` is given.

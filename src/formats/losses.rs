@@ -26,10 +26,10 @@ pub(crate) fn in_an_lts(model: &Model) -> Vec<String> {
     }
 }
 
-/// What a program loses as a system, unless a `finite` semantics replaces its capacities.
-pub(crate) fn in_a_system(model: &Model, finite: Option<Semantics>) -> Vec<String> {
+/// What a program loses as a system, unless a bound or synchronous steps replace its capacities.
+pub(crate) fn in_a_system(model: &Model, replaces_capacities: bool) -> Vec<String> {
     let Model::Program(program) = model else { return Vec::new() };
-    let capacities = finite.is_none().then(|| "the capacities of the channels".to_owned());
+    let capacities = (!replaces_capacities).then(|| "the capacities of the channels".to_owned());
     capacities.into_iter().chain(claims_of(program)).collect()
 }
 

@@ -30,7 +30,7 @@ pub fn write(model: &Model, path: impl AsRef<Path>, options: &WriteOptions) -> R
         Model::System(system) if is_folder(path) => as_folder(system, options),
         Model::Program(program) if is_folder(path) => {
             let options = WriteOptions {
-                earlier_losses: losses::in_a_system(model, options.finite_semantics()),
+                earlier_losses: losses::in_a_system(model, options.finite_semantics().is_some()),
                 ..options.clone()
             };
             as_folder(&program.to_system(&options.limits)?, &options)
@@ -151,7 +151,7 @@ fn model_as(model: &Model, format: Format, sink: &mut Sink<'_>) -> Result<()> {
         Model::Lts(lts) => lts_as(lts, format, sink),
         Model::System(system) => system_as(system, format, sink),
         Model::Program(program) if format.codec().write_lts.is_none() || sink.options.semantics.is_some() => {
-            losses::in_a_system(model, sink.options.finite_semantics())
+            losses::in_a_system(model, sink.options.finite_semantics().is_some())
                 .into_iter()
                 .for_each(|loss| sink.loses(loss));
             system_as(&program.to_system(limits)?, format, sink)

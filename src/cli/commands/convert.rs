@@ -11,7 +11,6 @@ use crate::engine::{Model, generate_with_ends};
 use crate::error::{Error, Result};
 use crate::formats::{losses, needs_peers};
 use crate::io::Format;
-use crate::model::Buffers;
 use crate::support::text::printable;
 
 /// Write a model in another format
@@ -52,9 +51,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Converted>
     let model = read.load_model(&arguments.input.paths, false, context)?;
     let as_system = semantics.is_given() || needs_peers(path, format);
     if as_system {
-        let finite =
-            (semantics.sync || semantics.bound.is_some()).then(|| semantics.with_default(Buffers::Declared));
-        options.earlier_losses = losses::in_a_system(&model, finite);
+        options.earlier_losses = losses::in_a_system(&model, semantics.is_finite());
     }
     let model = read.converted(model, as_system, context)?;
     let subject = arguments.subject.checked_subject(model, context);

@@ -61,7 +61,7 @@ fn diagram(arguments: &Arguments, context: &Context) -> Result<(&'static str, Pi
     let relabelling = arguments.subject.relabelling()?;
     let subject = arguments.subject.load(&arguments.input.paths, context)?;
     let flags = &arguments.subject.semantics;
-    let is_composed = flags.sync || flags.bound.is_some() || !relabelling.is_empty();
+    let is_composed = flags.is_finite() || !relabelling.is_empty();
     let lts;
     let (kind, automata, what) = match &subject.model {
         Model::System(system) if !is_composed => ("system", Automata::Peers(system), "a peer"),
